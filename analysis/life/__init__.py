@@ -1,0 +1,1 @@
+"""What earlier failures teach, and the forecast that rests on it."""

@@ -1,0 +1,1 @@
+"""Follows a running test record by record."""

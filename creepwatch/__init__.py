@@ -1,0 +1,1 @@
+"""Records creep tests, forecasts failure, and mails people before the specimen fails."""

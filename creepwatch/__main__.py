@@ -1,0 +1,3 @@
+from creepwatch.cli.app import main
+
+main()

@@ -1,0 +1,35 @@
+"""Joins the commands, and turns a user's mistake into a message and exit status 2."""
+
+import sys
+
+import typer
+
+from analysis.errors import AnalysisError
+from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life
+from creepwatch.cli.output import tell
+from creepwatch.errors import CreepwatchError
+
+app = typer.Typer(
+    help="Records creep tests, forecasts failure, and mails people before the specimen fails.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for commands in (curves.app, life.app, files.app):
+    app.add_typer(commands)
+
+fit = typer.Typer(help="Fit a model to files or stored tests.", no_args_is_help=True)
+for commands in (life.fit, fit_anchors.fit, fit_epoxy.fit, fit_pullout.fit):
+    fit.add_typer(commands)
+app.add_typer(fit, name="fit")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="creepwatch")
+    except (CreepwatchError, AnalysisError) as error:
+        tell(f"Error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        tell(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error}")
+        sys.exit(2)

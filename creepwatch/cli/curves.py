@@ -1,0 +1,5 @@
+"""Commands that analyse one curve."""
+
+import typer
+
+app = typer.Typer()

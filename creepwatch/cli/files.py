@@ -1,0 +1,5 @@
+"""Commands that read and write other programs' files."""
+
+import typer
+
+app = typer.Typer()

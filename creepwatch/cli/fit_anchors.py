@@ -1,0 +1,5 @@
+"""Fits to a series of anchor tests."""
+
+import typer
+
+fit = typer.Typer()

@@ -1,0 +1,5 @@
+"""Fits to epoxy specimens."""
+
+import typer
+
+fit = typer.Typer()

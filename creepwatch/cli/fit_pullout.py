@@ -1,0 +1,5 @@
+"""Fits to short-term pull-out tests."""
+
+import typer
+
+fit = typer.Typer()

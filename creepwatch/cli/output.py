@@ -1,0 +1,29 @@
+"""How commands speak: results on standard output, everything else on standard error."""
+
+import json
+import math
+import sys
+from typing import Annotated, Any
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(value: Any) -> None:
+    """Print one line of JSON, with null for every number that is not finite."""
+    print(json.dumps(_plain(value), allow_nan=False))
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -1,0 +1,2 @@
+class CreepwatchError(Exception):
+    """Something that the user can put right. The message names the cause, and the fix where one is known."""

@@ -1,0 +1,117 @@
+"""Quantities as people write them, such as "75 mm" or "24h", turned into plain numbers."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+if TYPE_CHECKING:
+    import pint
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# pint reads these as something else (C is the coulomb), or not at all.
+_SPELLINGS = {
+    "C": "degC",
+    "F": "degF",
+    "-": "",
+    "strain": "",
+    "µε": "ppm",
+    "ue": "ppm",
+    "µstrain": "ppm",
+    "ustrain": "ppm",
+    "microstrain": "ppm",
+    "%RH": "%",
+    "Ω": "ohm",
+    "S/s": "Hz",
+}
+
+
+class UnitError(ValueError):
+    """A quantity that cannot be read, or is of the wrong kind."""
+
+
+@cache
+def _registry() -> "pint.UnitRegistry[float]":
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@cache
+def conversion(unit: str, target: str) -> tuple[float, float]:
+    """The factor and then the offset that take a number in `unit` to `target`."""
+    if unit == target:
+        return 1.0, 0.0
+    import pint
+
+    source, goal = (_SPELLINGS.get(name.replace("\u03bc", "µ"), name) for name in (unit, target))
+    try:
+        zero, one = (_registry().Quantity(number, source).to(goal).magnitude for number in (0.0, 1.0))
+    except pint.DimensionalityError:
+        raise UnitError(f'"{unit}" cannot be converted to {target or "a ratio"}') from None
+    except Exception:  # pint's parser raises errors of many unrelated types
+        raise UnitError(f'"{unit}" is not a known unit') from None
+    return float(f"{one - zero:.14g}"), float(f"{zero:.14g}")
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit of a text such as "75mm". The unit may be empty."""
+    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    if not match or not math.isfinite(number := float(match[1].replace(",", "."))):
+        raise UnitError(f'"{text}" is not a number followed by a unit')
+    if _THOUSANDS_OR_DECIMALS.fullmatch(match[1]):
+        raise UnitError(
+            f'the comma in "{text}" could mark thousands or decimals; use a point or leave it out'
+        )
+    return number, match[2]
+
+
+def parse_quantity(text: object, unit: str, *, difference: bool = False) -> float:
+    """The value of `text` in `unit`. With `difference`, "2 K" is 2 °C and not −271.15 °C."""
+    number, written = split_quantity(str(text))
+    if not written and unit:
+        raise UnitError(f'{text} needs a unit, for example "{text} {unit}"')
+    factor, offset = conversion(written, unit)
+    return number * factor + (0.0 if difference else offset)
+
+
+@dataclass(frozen=True)
+class In:
+    """Marks a float field that people write with a unit, and that is kept in `unit`."""
+
+    unit: str
+    positive: bool = False
+    difference: bool = False
+
+    def parse(self, text: object) -> float:
+        value = parse_quantity(text, self.unit, difference=self.difference)
+        if self.positive and value <= 0:
+            raise UnitError(f'"{text}" must be greater than zero')
+        return value
+
+    def write(self, value: float) -> str:
+        return f"{value!r} {self.unit}".strip()
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(
+            self.parse,
+            handler(source),
+            json_schema_input_schema=core_schema.str_schema(),
+            serialization=core_schema.plain_serializer_function_ser_schema(self.write, when_used="json"),
+        )
+
+
+Duration = Annotated[float, In("s", positive=True)]
+Frequency = Annotated[float, In("Hz", positive=True)]
+Length = Annotated[float, In("mm", positive=True)]
+Area = Annotated[float, In("mm^2", positive=True)]
+Force = Annotated[float, In("N", positive=True)]
+Mass = Annotated[float, In("kg", positive=True)]
+Stress = Annotated[float, In("MPa", positive=True)]
+Temperature = Annotated[float, In("degC")]
+Ratio = Annotated[float, In("", positive=True)]
