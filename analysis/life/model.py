@@ -1,0 +1,55 @@
+"""A life model: the earlier failures of a material, and what follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from analysis.errors import AnalysisError
+from analysis.life.failure import Failure
+from analysis.life.relation import MonkmanGrant, fit_monkman_grant
+
+FORMAT = "creepwatch life model"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class LifeModel:
+    """Holds only what was observed. Every fit is derived from that, so a better method can use an old model."""
+
+    name: str
+    failures: tuple[Failure, ...]
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.failures:
+            raise AnalysisError("a life model needs at least one test that ran to failure")
+
+    @cached_property
+    def monkman_grant(self) -> MonkmanGrant:
+        return fit_monkman_grant([f.min_rate_per_s for f in self.failures], [f.life_s for f in self.failures])
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.name,
+            "simulated": self.simulated,
+            "failures": [failure.as_dict() for failure in self.failures],
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Any) -> Self:
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise AnalysisError("it is not a life model. Make one with `creepwatch fit life`")
+        if stored.get("version") != VERSION:
+            raise AnalysisError(
+                f"the life model has format version {stored.get('version')}, and this creepwatch reads "
+                f"version {VERSION}. Upgrade creepwatch"
+            )
+        try:
+            failures = tuple(Failure.from_dict(failure) for failure in stored["failures"])
+            return cls(str(stored["name"]), failures, bool(stored["simulated"]))
+        except KeyError as error:
+            raise AnalysisError(f"the life model is damaged: the key {error} is missing") from None
+        except (TypeError, ValueError, AttributeError) as error:
+            raise AnalysisError(f"the life model is damaged: {error}") from None

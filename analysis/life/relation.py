@@ -1,0 +1,79 @@
+"""The Monkman-Grant relation between the minimum creep rate and the life (Monkman and Grant, 1956)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr, stdtrit
+
+from analysis.arrays import Floats
+from analysis.life.estimate import LEVEL, QUANTILES, Estimate
+from analysis.regression import Line, fit_line
+
+FEWEST_FOR_SCATTER = 3
+# Stands in for the scatter of ln(life) where there are too few failures: a factor of about 2.7 either way.
+_ASSUMED_SD, _ASSUMED_DEGREES_OF_FREEDOM = 0.5, 5
+# Keeps a perfect fit from dividing by zero.
+_LEAST_SD = 1e-3
+# Keeps the far tail of Student's t from overflowing: e^50 lives is "never" in any unit.
+_MOST_LOG_REACH = 50.0
+
+
+@dataclass(frozen=True)
+class MonkmanGrant:
+    """ln(life in s) = intercept + slope · ln(minimum rate in 1/s).
+
+    Where the failures cannot fix the slope it is taken as −1, that is rate × life is constant.
+    """
+
+    line: Line
+    slope_assumed: bool
+
+    @property
+    def scatter_known(self) -> bool:
+        return self.line.n >= FEWEST_FOR_SCATTER
+
+    def life_s(self, rate_per_s: ArrayLike) -> Floats:
+        return np.exp(self.line.at(np.log(np.asarray(rate_per_s, dtype=float))))
+
+    def band(self, rate_per_s: ArrayLike, level: float = LEVEL) -> tuple[Floats, Floats]:
+        """The prediction interval of a new specimen's life in s: 0 to infinity if the scatter is unknown."""
+        lo, hi = self.line.prediction_interval(np.log(np.asarray(rate_per_s, dtype=float)), level)
+        return np.exp(lo), np.exp(hi)
+
+    def given_survival(self, rate_per_s: float, now_s: float) -> Estimate:
+        """The life of a specimen that has this rate and is known to have lasted until now."""
+        x = math.log(rate_per_s)
+        sd, freedom = _ASSUMED_SD, _ASSUMED_DEGREES_OF_FREEDOM
+        if self.scatter_known:
+            sd, freedom = max(self.line.prediction_se(x), _LEAST_SD), self.line.degrees_of_freedom
+        centre, log_now = self.line.at(x), math.log(now_s)
+        still_alive = stdtr(freedom, (centre - log_now) / sd)
+        log_life = centre - sd * stdtrit(freedom, still_alive * (1 - np.array(QUANTILES)))
+        ahead = np.clip(np.nan_to_num(log_life - log_now), _LEAST_SD, _MOST_LOG_REACH)
+        return Estimate(*(now_s * np.exp(ahead)).tolist())
+
+
+def fit_monkman_grant(rates_per_s: Sequence[float], lives_s: Sequence[float]) -> MonkmanGrant:
+    x, y = np.log(rates_per_s), np.log(lives_s)
+    if len(x) >= FEWEST_FOR_SCATTER and np.ptp(x) > _LEAST_SD:
+        line = fit_line(x, y)
+        if line.slope < -2 * line.slope_se:
+            return MonkmanGrant(line, slope_assumed=False)
+    return MonkmanGrant(_line_of_slope_minus_one(x, y), slope_assumed=True)
+
+
+def _line_of_slope_minus_one(x: Floats, y: Floats) -> Line:
+    n = len(x)
+    unexplained, total = n * float(np.var(x + y)), n * float(np.var(y))
+    return Line(
+        intercept=float(np.mean(x + y)),
+        slope=-1.0,
+        n=n,
+        r_squared=max(1 - unexplained / total, 0.0) if total > 0 else 0.0,
+        residual_sd=math.sqrt(unexplained / (n - 1)) if n >= FEWEST_FOR_SCATTER else math.inf,
+        x_mean=float(x.mean()),
+        x_sum_of_squares=math.inf,
+    )
