@@ -1,0 +1,1 @@
+"""The running lab: readings in, records, forecasts and alerts out."""

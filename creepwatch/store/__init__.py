@@ -1,0 +1,1 @@
+"""The record of a station: one SQLite database with plain tables."""
