@@ -1,0 +1,1 @@
+"""Serial instruments at the level of their bytes. They share no code with the drivers."""
