@@ -1,0 +1,1 @@
+"""A simulated NI gRPC Device Server with a CompactDAQ chassis behind it."""
