@@ -1,0 +1,1 @@
+"""From a message in the outbox to a mail server, a folder or a chat service."""
