@@ -104,6 +104,7 @@ def _span(low: float, high: float) -> dict[str, Any]:
 def _bridge_excitation(spec: NiInput, module: Module) -> dict[str, Any]:
     offered = module.excitations_V
     volts = _needed(spec.excitation or next(iter(offered), None), 'the key excitation, such as "2.5 V"')
+    volts = round(volts, 6)  # "3300 mV" converts to a hair over 3.3
     if offered and volts not in offered:
         raise Unsuitable(f"excites with {' or '.join(f'{v:g} V' for v in offered)}, not {volts:g} V")
     return {"voltage_excit_source": INTERNAL, "voltage_excit_val": volts}
@@ -111,7 +112,7 @@ def _bridge_excitation(spec: NiInput, module: Module) -> dict[str, Any]:
 
 def _gauge_wiring(spec: NiInput, module: Module) -> tuple[Bridge, float]:
     if ohm := module.quarter_bridge_ohm:
-        if spec.bridge not in (None, "quarter") or spec.resistance not in (None, ohm):
+        if spec.bridge not in (None, "quarter") or round(spec.resistance or ohm, 6) != ohm:
             raise Unsuitable(f"takes only quarter bridges of {ohm:g} ohm")
         return "quarter", ohm
     bridge: Bridge = _needed(spec.bridge, 'the key bridge, such as "full-1"')

@@ -30,7 +30,7 @@ _EXPLANATIONS = {
         "Check that the computer is not overloaded and does not go to sleep"
     ),
     (-200045, -200324, -89130, -201003, -88705, -88708, -88709, -88710, -50405): (
-        "The NI device was unplugged, switched off or reset. Check its cable and power, and the modules' seating"
+        "The NI device was unplugged, switched off or reset. Check its cable, power and modules"
     ),
     (-201390, -201250, -201252): "The Ethernet chassis cannot be reached. Check its cable and power",
     (-201388, -201420): (

@@ -71,7 +71,7 @@ class NiDriver(StreamingDriver[NiSettings, NiInput]):
         try:
             gain = task.shunt_gain(input_index, shunt_ohm)
         finally:
-            self._start(task)
+            self._start(task, not_before=self._timebase.next_time)
         if not PLAUSIBLE_SHUNT_GAINS[0] <= gain <= PLAUSIBLE_SHUNT_GAINS[1]:
             raise InstrumentError(
                 f"{spec.input}: the shunt gave a gain of {gain:.3g}, too far from 1 to be right. "
@@ -96,9 +96,9 @@ class NiDriver(StreamingDriver[NiSettings, NiInput]):
             raise InstrumentError("The NI task is not open")
         return self._task
 
-    def _start(self, task: "NiTask") -> None:
+    def _start(self, task: "NiTask", not_before: float = -math.inf) -> None:
         task.start()
-        self._timebase = Timebase(self.clock.monotonic(), self._rate_Hz)
+        self._timebase = Timebase(max(self.clock.monotonic(), not_before), self._rate_Hz)
         block_size = max(1, math.floor(self._rate_Hz / self.settings.reading_rate))
         self._averager = BlockAverager(self._plan.channels, block_size)
 

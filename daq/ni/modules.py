@@ -22,8 +22,7 @@ class Module:
     measures: tuple[Measure, ...]
     min_rate_Hz: float = 0.0  # only delta-sigma modules have one
     max_rate_Hz: float = math.inf  # with all inputs in use
-    # ADC timing modes, slowest and quietest first, each with its readings a second.
-    timing_modes: tuple[tuple[str, float], ...] = ()
+    timing_modes: bool = False  # converts either slowly and quietly, or fast
     excitations_V: tuple[float, ...] = ()  # the first is the default
     quarter_bridge_ohm: float | None = None  # of a module that takes nothing but quarter bridges
     bridge_range: float = 0.025  # V/V
@@ -54,7 +53,7 @@ _MODULES = {
         4,
         _UNIVERSAL,
         max_rate_Hz=100,
-        timing_modes=(("HIGH_RESOLUTION", 2), ("HIGH_SPEED", 100)),
+        timing_modes=True,
         excitations_V=(2.5,),
         bridge_range=0.0625,
         range_V=60,
@@ -65,15 +64,13 @@ _MODULES = {
     "9215": Module(4, ("voltage",), max_rate_Hz=100_000),
     "9239": Module(4, ("voltage",), 1612.9, 50_000),
     "9203": Module(8, ("current",), max_rate_Hz=25_000),
-    "9208": Module(16, ("current",), max_rate_Hz=31),
+    "9208": Module(16, ("current",), max_rate_Hz=31, timing_modes=True),
     "9211": Module(4, ("thermocouple", "voltage"), max_rate_Hz=2, range_V=0.08),
-    "9213": Module(16, ("thermocouple", "voltage"), max_rate_Hz=75, range_V=0.078),
-    "9214": Module(16, ("thermocouple", "voltage"), max_rate_Hz=68, range_V=0.078),
-    "9216": Module(8, ("rtd",), max_rate_Hz=50),
-    "9217": Module(
-        4, ("rtd",), max_rate_Hz=100, timing_modes=(("HIGH_RESOLUTION", 1.25), ("HIGH_SPEED", 100))
-    ),
-    "9226": Module(8, ("rtd",), max_rate_Hz=50, rtd_current_A=100e-6, rtd_ohm=1000),
+    "9213": Module(16, ("thermocouple", "voltage"), max_rate_Hz=75, timing_modes=True, range_V=0.078),
+    "9214": Module(16, ("thermocouple", "voltage"), max_rate_Hz=68, timing_modes=True, range_V=0.078),
+    "9216": Module(8, ("rtd",), max_rate_Hz=50, timing_modes=True),
+    "9217": Module(4, ("rtd",), max_rate_Hz=100, timing_modes=True),
+    "9226": Module(8, ("rtd",), max_rate_Hz=50, timing_modes=True, rtd_current_A=100e-6, rtd_ohm=1000),
     "4340": Module(4, ("lvdt",), max_rate_Hz=25_600),
 }
 # Any other device is taken at its user's word, and NI-DAQmx refuses what it cannot do.

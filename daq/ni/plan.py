@@ -14,6 +14,8 @@ Instruments = Mapping[str, tuple[NiSettings, Sequence[NiInput]]]
 # Ten samples to a reading at the default reading rate, which takes two thirds off white noise.
 USUAL_RATE_HZ = 1000.0
 TEMPERATURE_RATE_HZ = 1.0
+# The NI 9219's rate in its quietest mode. Other modules with timing modes are a little slower in theirs.
+HIGH_RESOLUTION_TOP_HZ = 2.0
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,8 @@ def _task_rate(settings: NiSettings, rates: Mapping[str, float]) -> float:
 
 def _timing_modes(settings: NiSettings, rates: Mapping[str, float]) -> Iterator[tuple[str, str]]:
     for name, wanted in rates.items():
-        if modes := find_module(settings.modules[name]).timing_modes:
-            yield name, next(mode for mode, rate in modes if rate >= wanted)
+        if find_module(settings.modules[name]).timing_modes:
+            yield name, "HIGH_RESOLUTION" if wanted <= HIGH_RESOLUTION_TOP_HZ else "HIGH_SPEED"
 
 
 def find_conflicts(instruments: Instruments) -> dict[str, str]:

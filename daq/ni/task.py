@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,7 @@ class NiTask:
         self._connection = Connection(settings.grpc, settings.timeout)
         self._task: Any = None
         self._channels: list[Any] = []
+        self._shunted: Any = None
 
     def identify(self) -> str:
         """Check that the modules are the configured ones, and return their models and serial numbers."""
@@ -77,6 +78,9 @@ class NiTask:
 
     def start(self) -> None:
         with self._connection.explaining():
+            if self._shunted is not None:
+                # NI-DAQmx would apply the shunt's gain from now on, but that is left to the caller.
+                self._shunted.ai_bridge_shunt_cal_gain_adjust = 1.0
             self._task.start()
 
     def stop(self) -> None:
@@ -99,20 +103,21 @@ class NiTask:
             yield samples[:, :read]
 
     def shunt_gain(self, index: int, shunt_ohm: float) -> float:
-        """Of a stopped task. NI-DAQmx would apply the gain from now on, so it is set back."""
+        """Of a stopped task."""
+        self._shunted = self._channels[index]
         spec = self._inputs[index]
         shunt = {
             "channel": spec.input,
             "shunt_resistor_value": shunt_ohm,
             "shunt_resistor_location": constants.ShuntElementLocation[spec.shunt_arm],
         }
-        with self._connection.explaining(spec.input), _gain_set_back(self._channels[index]):
+        with self._connection.explaining(spec.input):
             if spec.measure == "strain":
                 self._task.perform_strain_shunt_cal(**shunt)
             else:
                 ohm = spec.resistance or USUAL_BRIDGE_OHM
                 self._task.perform_bridge_shunt_cal(**shunt, bridge_resistance=ohm)
-            return float(self._channels[index].ai_bridge_shunt_cal_gain_adjust)
+            return float(self._shunted.ai_bridge_shunt_cal_gain_adjust)
 
     def close(self) -> None:
         if self._task is not None:
@@ -129,11 +134,3 @@ class NiTask:
         if timing_mode is not None:
             channel.ai_adc_timing_mode = constants.ADCTimingMode[timing_mode]
         self._channels.append(channel)
-
-
-@contextmanager
-def _gain_set_back(channel: Any) -> Iterator[None]:
-    try:
-        yield
-    finally:
-        channel.ai_bridge_shunt_cal_gain_adjust = 1.0

@@ -26,9 +26,13 @@ class Timebase:
         self._least_lag_s = math.inf
         self._window_start = start
 
+    @property
+    def next_time(self) -> float:
+        return self._origin + self._count * self.period_s
+
     def lag_s(self, now: float, waiting: int) -> float:
         """How long ago the sample after those `waiting` to be read was due."""
-        return now - (self._origin + (self._count + waiting) * self.period_s)
+        return now - (self.next_time + waiting * self.period_s)
 
     def observe(self, now: float, waiting: int) -> None:
         """Note that by `now`, this many samples were waiting to be read."""
@@ -41,12 +45,12 @@ class Timebase:
 
     def take(self, count: int) -> Floats:
         """The times of the next `count` samples."""
-        first = self._origin + self._count * self.period_s
+        first = self.next_time
         self.skip(count)
-        last = self._origin + self._count * self.period_s
-        return np.linspace(first, last, count, endpoint=False)
+        return np.linspace(first, self.next_time, count, endpoint=False)
 
     def skip(self, count: int) -> None:
+        """Move past `count` samples, working in as much of the correction as they can take."""
         most = MAX_SLEW * count * self.period_s
         correction = min(max(self._owed_s, -most), most)
         self._origin += correction

@@ -2,12 +2,17 @@
 
 from contextlib import ExitStack, closing
 
+import grpc
+from nidaqmx import GrpcSessionOptions
+
 from daq.clock import ManualClock
 from daq.emulators.ni.server import FakeDaqServer
 from daq.ni.driver import NiDriver
 from daq.ni.settings import NiInput, NiSettings
 
 GAUGE = {"input": "cDAQ1Mod1/ai0", "measure": "strain", "gauge_factor": 2.0}
+SECOND_GAUGE = GAUGE | {"input": "cDAQ1Mod1/ai1"}
+SLOWEST_HZ = 12.8e6 / 256 / 63  # of the NI 9235
 
 
 class Lab(ExitStack):
@@ -19,6 +24,11 @@ class Lab(ExitStack):
         self.modules = modules or {"cDAQ1Mod1": "NI 9235"}
         self.server = self.enter_context(FakeDaqServer(self.clock, self.modules, signals, **options))
         return self.server
+
+    @property
+    def task(self):
+        (task,) = self.server.bench.tasks.values()
+        return task
 
     def driver(self, *inputs, **keys):
         settings = NiSettings.model_validate({"grpc": self.server.address, "modules": self.modules} | keys)
@@ -33,3 +43,9 @@ class Lab(ExitStack):
     def read(self, driver, seconds=0.2):
         self.clock.advance(seconds)
         return driver.read_block()
+
+
+def grpc_options(lab):
+    """For using nidaqmx on the lab's server directly."""
+    channel = grpc.insecure_channel(lab.server.address, [("grpc.enable_http_proxy", 0)])
+    return GrpcSessionOptions(lab.enter_context(channel), "")
