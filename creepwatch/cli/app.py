@@ -5,7 +5,7 @@ import sys
 import typer
 
 from analysis.errors import AnalysisError
-from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life
+from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life, service
 from creepwatch.cli.output import tell
 from creepwatch.errors import CreepwatchError
 
@@ -15,7 +15,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (curves.app, life.app, files.app):
+for commands in (curves.app, life.app, files.app, service.app):
     app.add_typer(commands)
 
 fit = typer.Typer(help="Fit a model to files or stored tests.", no_args_is_help=True)
