@@ -52,11 +52,13 @@ class Line:
 
     def confidence_se(self, x: X) -> X:
         """The standard error of the line itself at x."""
-        return self.residual_sd * self._leverage(x) ** 0.5
+        se: X = self.residual_sd * self._leverage(x) ** 0.5
+        return se
 
     def prediction_se(self, x: X) -> X:
         """The standard error of one new observation at x."""
-        return self.residual_sd * (1 + self._leverage(x)) ** 0.5
+        se: X = self.residual_sd * (1 + self._leverage(x)) ** 0.5
+        return se
 
     def confidence_interval(self, x: X, level: float) -> tuple[X, X]:
         reach = t_factor(level, self.degrees_of_freedom) * self.confidence_se(x)

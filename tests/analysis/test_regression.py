@@ -20,7 +20,7 @@ def test_anscombes_line():
 
 
 def test_the_gels_monkman_grant_line_and_prediction_interval(shared):
-    table = np.loadtxt(shared / "files/gel-life-table.txt", usecols=(3, 6))
+    table = np.loadtxt(shared / "files/gel-life-table.txt", usecols=(3, 6), comments="%")
     line = fit_line(np.log(table[:, 1]), np.log(table[:, 0]))
     assert (line.intercept, line.slope, line.r_squared) == pytest.approx(
         (-0.92255, -0.9704, 0.9848), abs=1e-4
