@@ -42,7 +42,7 @@ class NiSettings(Settings):
     """The CompactDAQ chassis, such as "cDAQ-9178", so that its limit on tasks is checked."""
     grpc: str | None = None
     """Host and port of an NI gRPC Device Server. Without it, this computer's NI-DAQmx is used."""
-    timeout: Duration = 10.0
+    timeout: Duration = 8.0
     """How long the gRPC server may take over one call."""
     sample_rate: Frequency | None = None
     """How fast the modules sample. By default it is chosen from the modules and what they measure."""
