@@ -57,7 +57,8 @@ class AlertCenter:
             if known and known.is_open and known.notice.severity is alert.notice.severity:
                 self._reword(known, alert)
                 return alert
-            log.info("Alert %s, %s: %r", notice.kind, notice.rig or "station", notice.headline)
+            level = logging.WARNING if notice.warns_of_failure else logging.INFO
+            log.log(level, "Alert %s: %r", notice.kind, notice.summary)
             self._keep(alert)
             step = schedule.next_step(alert, self.policy)
             if notice.warns_of_failure and step and step.due_at <= now:
@@ -67,13 +68,13 @@ class AlertCenter:
     def resolve(
         self, kind: str, rig: str | None = None, about: str = "", *, text: str = "", mail: bool = True
     ) -> Alert | None:
-        """Close the alert, if it is open. The all-clear goes, with `text`, once the trouble has stayed away."""
+        """Close the alert if it is open. The all-clear, with `text`, goes once the trouble stays away."""
         with self._lock:
             alert = self._alerts.get((kind, rig, about))
             if alert is None or not alert.is_open:
                 return None
-            log.info("Resolved %s, %s: %r", kind, rig or "station", alert.notice.headline)
-            owed = mail and alert.known_open
+            log.info("Resolved %s: %r", kind, alert.notice.summary)
+            owed = mail and alert.mailed_severity is not None
             return self._keep(replace(alert, resolved_at=self._now(), resolution=text, mail_owed=owed))
 
     def acknowledge(self, alert_id: str, who: str) -> Alert:
@@ -171,12 +172,11 @@ class AlertCenter:
 
     def _reword(self, before: Alert, after: Alert) -> None:
         self._alerts[after.notice.key] = after
-        stale = before.worded_at // REWORDING_SAVED_EVERY_S != after.worded_at // REWORDING_SAVED_EVERY_S
-        if stale:
+        if before.worded_at // REWORDING_SAVED_EVERY_S != after.worded_at // REWORDING_SAVED_EVERY_S:
             self._journal.save_alert(after)
 
     def _mail(self, alerts: Sequence[Alert], state: State, now: float) -> None:
-        # Messages are saved first. A kill in between leaves the mail owed, and it is then recognised by its id.
+        # Messages are saved first: a kill in between leaves the mail owed, and its id prevents a double.
         for message in messages_about(alerts, state, self.policy, now):
             self.outbox.post(message)
         for alert in alerts:

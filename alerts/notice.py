@@ -64,5 +64,9 @@ class Notice:
         return self.kind, self.rig, self.about
 
     @property
+    def summary(self) -> str:
+        return f"{self.rig}: {self.headline}" if self.rig else self.headline
+
+    @property
     def warns_of_failure(self) -> bool:
         return self.kind in FAILURE_WARNINGS

@@ -132,7 +132,7 @@ class Outbox:
         )
         if message.waiting:
             return replace(message, due_at=self.now() + _back_off_s(message.attempts, message.is_urgent))
-        reached_nobody = message.refused and len(message.refused) == len(message.recipients)
+        reached_nobody = message.refused and len(message.refused) >= len(message.recipients)
         return replace(
             message, delivery=Delivery.FAILED if reached_nobody else Delivery.SENT, finished_at=self.now()
         )

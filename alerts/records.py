@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol
 
-from alerts.notice import SILENCEABLE, Notice
+from alerts.notice import SILENCEABLE, Notice, Severity
 
 
 def new_id() -> str:
@@ -44,7 +44,7 @@ class Alert:
     openings_mailed: int = 0
     reminders: int = 0
     mailed_at: float | None = None  # of the latest opening or reminder
-    known_open: bool = False  # the last that people heard is that it is open, and this severe
+    mailed_severity: str | None = None  # what people last heard; None before any mail and after the all-clear
     escalated_at: float | None = None
     acknowledged_at: float | None = None
     acknowledged_by: str | None = None
@@ -54,6 +54,11 @@ class Alert:
     @property
     def is_open(self) -> bool:
         return self.resolved_at is None
+
+    @property
+    def is_news(self) -> bool:
+        """Whether it is worse than people believe."""
+        return self.mailed_severity is None or self.notice.severity.rank > Severity(self.mailed_severity).rank
 
 
 @dataclass(frozen=True)

@@ -43,13 +43,10 @@ def next_step(alert: Alert, policy: Policy) -> Step | None:
 
 
 def _return_wait_s(alert: Alert) -> float:
-    waits_s: tuple[float, ...]
-    if alert.known_open and alert.notice.kind == "possible_failure":
-        waits_s = POSSIBLE_FAILURE_RETURN_WAITS_S
-    elif alert.known_open and not alert.notice.warns_of_failure:
-        waits_s = FAULT_RETURN_WAITS_S
-    else:
+    doubtful = alert.notice.kind == "possible_failure"
+    if alert.is_news or (alert.notice.warns_of_failure and not doubtful):
         return 0.0
+    waits_s = POSSIBLE_FAILURE_RETURN_WAITS_S if doubtful else FAULT_RETURN_WAITS_S
     return waits_s[min(alert.openings_mailed, len(waits_s)) - 1]
 
 
@@ -78,7 +75,8 @@ def _follow_up(alert: Alert, policy: Policy) -> Step | None:
 
 
 def after_mail(alert: Alert, state: State, now: float) -> Alert:
-    alert = replace(alert, mails=alert.mails + 1, mail_owed=False, known_open=state is not State.RESOLVED)
+    heard = None if state is State.RESOLVED else alert.notice.severity.value
+    alert = replace(alert, mails=alert.mails + 1, mail_owed=False, mailed_severity=heard)
     if state is State.RAISED:
         return replace(alert, mailed_at=now, reminders=0, openings_mailed=alert.openings_mailed + 1)
     if state is State.REMINDER:
@@ -89,12 +87,9 @@ def after_mail(alert: Alert, state: State, now: float) -> Alert:
 
 
 def after_repeat(alert: Alert, notice: Notice, now: float) -> Alert:
-    """The alert when it is raised once more. Severity only rises, or noise around a limit would mail."""
-    worse = notice.severity.rank > alert.notice.severity.rank
-    if not worse:
-        notice = replace(notice, severity=alert.notice.severity)
-    if alert.is_open and not worse:
-        return replace(alert, notice=notice, worded_at=now)
+    """The alert raised once more. While it is open its severity only rises, or noise would mail."""
+    if alert.is_open and notice.severity.rank <= alert.notice.severity.rank:
+        return replace(alert, notice=replace(notice, severity=alert.notice.severity), worded_at=now)
     return replace(
         alert,
         notice=notice,
@@ -102,7 +97,6 @@ def after_repeat(alert: Alert, notice: Notice, now: float) -> Alert:
         worded_at=now,
         returns=alert.returns + (not alert.is_open),
         mail_owed=True,
-        known_open=alert.known_open and not worse,
         acknowledged_at=None,
         acknowledged_by=None,
         resolved_at=None,

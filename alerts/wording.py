@@ -25,7 +25,8 @@ def notice_for(alerts: Sequence[Alert], state: State, now: float) -> Notice:
 def _single(alert: Alert, state: State, now: float) -> Notice:
     notice = alert.notice
     if alert.resolved_at is not None:
-        text = f"This ended {span(now - alert.resolved_at)} ago, after {span(alert.resolved_at - alert.raised_at)}."
+        lasted = span(alert.resolved_at - alert.raised_at)
+        text = f"This ended {span(now - alert.resolved_at)} ago, {lasted} after it began."
         return replace(notice, text=_paragraphs(alert.resolution, text, _returns(alert)), facts=())
     old = now - alert.worded_at > FRESH_S
     age = span(now - alert.worded_at)

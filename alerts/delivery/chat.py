@@ -8,6 +8,7 @@ from alerts.errors import AlertError
 from alerts.outbox import Outcome
 from alerts.records import State
 
+_LOGGERS_THAT_QUOTE_URLS = ("apprise", "urllib3.connectionpool", "urllib3.connection")
 _APPRISE_TYPES = {"info": "info", "warning": "warning", "critical": "failure"}
 
 
@@ -21,7 +22,8 @@ class ChatTransport:
             raise AlertError(
                 f"The chat service {name!r} needs Apprise: pip install 'creepwatch[apprise]'."
             ) from None
-        _keep_urls_out_of_the_log()
+        for logger in _LOGGERS_THAT_QUOTE_URLS:
+            logging.getLogger(logger).disabled = True
         self._service = apprise.Apprise(asset=apprise.AppriseAsset(app_id="creepwatch", async_mode=False))
         if not self._service.add(url):
             raise AlertError(f"Apprise does not understand the URL of the chat service {name!r}.")
@@ -35,11 +37,3 @@ class ChatTransport:
         # Apprise does not tell a service that is down from one that dislikes this message.
         reason = "the chat service did not take the message. Check its URL, and that it can be reached"
         return Outcome(deferred=dict.fromkeys(message.waiting, reason))
-
-
-def _keep_urls_out_of_the_log() -> None:
-    for name in ("apprise", "urllib3.connectionpool", "urllib3.connection"):
-        logger = logging.getLogger(name)
-        logger.propagate = False
-        if not logger.handlers:
-            logger.addHandler(logging.NullHandler())

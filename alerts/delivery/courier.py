@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+import traceback
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -106,7 +107,7 @@ class Courier:
         return attempts
 
     def _attempt(self, message: Message, transport: Transport) -> None:
-        # What is mailed must be on disk first, or a kill would raise it anew. If the disk fails, mail matters more.
+        # On disk first, or a kill would raise the alert anew. If the disk fails, the mail matters more.
         self._sync()
         try:
             outcome = transport.send(
@@ -116,8 +117,9 @@ class Courier:
             self._outbox.record_outage(message, str(error))
             return
         except Exception as error:
-            # Only the type is told, since the text of a stranger's exception may hold a secret.
-            reason = f"an unexpected {type(error).__name__} in sending"
+            # Its text is left out, since a library's exception may quote a secret.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            reason = f"an unexpected {type(error).__name__} at {place.filename}:{place.lineno}"
             outcome = Outcome(deferred=dict.fromkeys(message.waiting or (NOBODY,), reason))
         self._outbox.record_attempt(message, outcome)
         self._sync()

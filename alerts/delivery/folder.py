@@ -35,9 +35,7 @@ class FolderTransport:
                 os.fsync(file.fileno())
             unfinished.replace(path)
         except OSError as error:
-            raise Unreachable(
-                f"the mail {letter.title!r} cannot be written to {self.folder}: {error.strerror}"
-            ) from None
+            raise Unreachable(f"mail cannot be written to {self.folder}: {error.strerror}") from None
         log.warning("Mail: %s (no mail server is set; written to %s)", letter.subject, path)
         return Outcome()
 
@@ -46,4 +44,5 @@ def _file_name(letter: Letter) -> str:
     """The same for each attempt, so that a mail written twice is one file."""
     message = letter.message
     label = re.sub("[^A-Za-z0-9_]+", "-", f"{letter.kind} {message.notice.rig or ''}")[:MAX_LABEL_LENGTH]
-    return f"{datetime.fromtimestamp(message.created_at, UTC):%Y%m%dT%H%M%SZ}-{label.strip('-')}-{message.id}.eml"
+    written = datetime.fromtimestamp(message.created_at, UTC)
+    return f"{written:%Y%m%dT%H%M%SZ}-{label.strip('-')}-{message.id}.eml"

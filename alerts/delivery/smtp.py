@@ -20,6 +20,8 @@ Security = Literal["starttls", "tls", "none"]
 DEFAULT_PORTS: dict[Security, int] = {"starttls": 587, "tls": 465, "none": 25}
 # The mail is safe by then, and the next one should not wait for a goodbye.
 QUIT_TIMEOUT_S = 1.0
+# A server may scan the content before it answers, and giving up early would send the mail twice.
+CONTENT_TIMEOUT_FACTOR = 6
 LOGIN_REQUIRED = 530
 LOGIN_ACCEPTED = 235
 MAX_REPLY_LENGTH = 300
@@ -114,11 +116,13 @@ class SmtpTransport:
     def _send_content(self, session: smtplib.SMTP, content: bytes) -> tuple[int, bytes | str]:
         """Trouble here may lie with this one mail, and so must not hold up the others as an outage would."""
         try:
+            if session.sock:
+                session.sock.settimeout(self.timeout_s * CONTENT_TIMEOUT_FACTOR)
             return session.data(content)
         except smtplib.SMTPResponseException as error:
             return error.smtp_code, error.smtp_error
-        except OSError as error:
-            return 0, f"the mail server {self._explain(error)}"
+        except OSError:
+            return 0, "the mail server hung up, or fell silent, as it took the content"
 
     def _unreachable(self, error: Exception) -> Unreachable:
         return Unreachable(f"the mail server {self.host}:{self._port} {self._explain(error)}")

@@ -21,7 +21,9 @@ def write_systemd(
     for path in unit.write_files(folder, command, overwrite=force):
         print(path)
     if command[0].startswith(("/home/", "/root/")):
-        tell(f"\nThe service's user may not be allowed to run {command[0]}. /opt/creepwatch is a safer place.")
+        tell(
+            f"\nThe service's user may not be allowed to run {command[0]}. /opt/creepwatch is a safer place."
+        )
     tell("\nTo install the service, run as root:")
     for step in unit.installation_steps(folder):
         tell(f"  {step}")
