@@ -1,0 +1,89 @@
+"""The share of the strain that follows temperature, load ripple or the time of day, and is not creep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.online.grid import CELLS, CENTRES, cell_means
+from analysis.online.points import COSINE, SINE, STRAIN, STRESS, TEMPERATURE, TIME
+
+# What is expected of each cause before the test has shown its effect, as a standard deviation.
+PER_KELVIN = 5e-5  # the thermal expansion of a polymer
+ELASTIC_SHARE = 0.5  # of the strain, which follows the load at once
+DAILY_WAVE = 7e-5  # amplitude where no temperature is measured,
+DAILY_WAVE_SHARE = 0.01  # or this share of the strain if that is more
+WAVE_BESIDE_TEMPERATURE = 0.2  # of that: the specimen lags behind the thermometer
+
+SKIPPED = 8  # the first cells, where primary creep bends too sharply for any smooth curve
+MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
+MOST_CORRELATION = 0.9
+
+
+def _roughness_operator() -> Floats:
+    """Takes any smooth creep curve out of a series, from a logarithmic start to a steep end."""
+    x = CENTRES[SKIPPED:]
+    smooth, _ = np.linalg.qr(np.column_stack([np.log(x), *(x**n for n in (0, 0.5, 1, 2, 6, 18, 54))]))
+    return np.asarray(np.eye(len(x)) - smooth @ smooth.T)
+
+
+_ROUGHNESS = _roughness_operator()
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    """A Bayesian regression of the strain's roughness on that of its possible causes."""
+
+    at_points: Floats  # the strain it explains
+    in_cells: Floats
+    doubt: Floats  # rows of strain by cell, each one standard deviation of what it may have missed
+
+
+def find_disturbance(points: Floats, strain: Floats) -> Disturbance:
+    """`strain` is that of the points by cell."""
+    at_points = _expected_effects(points)
+    causes = np.array([cell_means(points[TIME], row) for row in at_points])
+    rough_causes, rough_strain = causes[:, SKIPPED:] @ _ROUGHNESS, strain[SKIPPED:] @ _ROUGHNESS
+    strengths, directions = np.linalg.eigh(rough_causes @ rough_causes.T)
+    strengths = np.maximum(strengths, 0.0)
+    evidence = directions.T @ (rough_causes @ rough_strain)
+
+    least_variance = (MISFIT * (strain[-1] - strain[SKIPPED])) ** 2 + 1e-24
+    residual = rough_strain - directions @ (evidence / (strengths + least_variance)) @ rough_causes
+    variance = least_variance + _long_run_variance(residual)
+    effects = directions @ (evidence / (strengths + variance))
+    spread = directions * np.sqrt(variance / (strengths + variance))
+    return Disturbance(effects @ at_points, effects @ causes, spread.T @ causes)
+
+
+def _expected_effects(points: Floats) -> Floats:
+    """A row for each cause: the strain it would make at each point with an effect of the expected size."""
+    strain = abs(points[STRAIN, -1])
+    temperature, stress = (_filled(points[TIME], points[row]) for row in (TEMPERATURE, STRESS))
+    wave = max(DAILY_WAVE, DAILY_WAVE_SHARE * strain)
+    rows = []
+    if temperature is not None:
+        rows.append(PER_KELVIN * (temperature - temperature.mean()))
+        wave *= WAVE_BESIDE_TEMPERATURE
+    if stress is not None and (mean_MPa := stress.mean()):
+        rows.append(ELASTIC_SHARE * strain * (stress / mean_MPa - 1))
+    phases = points[COSINE : SINE + 1]
+    return np.vstack([*rows, wave * (phases - phases.mean(axis=1, keepdims=True))])
+
+
+def _filled(t_s: Floats, values: Floats) -> Floats | None:
+    """The values with the missing ones filled in, or None if most are missing or all are the same."""
+    known = values == values
+    if 2 * np.count_nonzero(known) < len(values):
+        return None
+    filled = np.asarray(np.interp(t_s, t_s[known], values[known]))
+    return filled if filled.max() > filled.min() else None
+
+
+def _long_run_variance(residual: Floats) -> float:
+    """The variance of independent noise that would mislead a regression as much as this correlated one."""
+    power = float(residual @ residual)
+    if not power:
+        return 0.0
+    correlation = min(max(float(residual[1:] @ residual[:-1]) / power, 0.0), MOST_CORRELATION)
+    return power / CELLS * (1 + correlation) / (1 - correlation)

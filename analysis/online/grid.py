@@ -1,0 +1,36 @@
+"""The curve on an even grid over its age, on which every window is a fixed share of that age."""
+
+from functools import cache
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+CELLS = 144
+CENTRES = (np.arange(CELLS) + 0.5) / CELLS
+_NODES_PER_CELL = 3
+_NODES = (np.arange(CELLS * _NODES_PER_CELL) + 0.5) / (CELLS * _NODES_PER_CELL)
+_MEAN = np.full(_NODES_PER_CELL, 1 / _NODES_PER_CELL)
+
+
+def cell_means(t_s: Floats, values: Floats) -> Floats:
+    """The mean, in each cell from the first time to the last, of straight lines between the points."""
+    return np.interp(t_s[0] + _NODES * (t_s[-1] - t_s[0]), t_s, values).reshape(CELLS, -1) @ _MEAN
+
+
+def records_before_cells(t_s: Floats, count: Floats) -> Floats:
+    """How many records lie before each edge of a cell."""
+    edges = t_s[0] + np.arange(CELLS + 1) / CELLS * (t_s[-1] - t_s[0])
+    return np.asarray(np.interp(edges, t_s, np.cumsum(count) - count / 2))
+
+
+@cache
+def slope_weights(width: int) -> Floats:
+    """Weights that give the least-squares slope, per cell, of so many cells."""
+    offsets = np.arange(width) - (width - 1) / 2
+    return np.asarray(offsets / (offsets @ offsets))
+
+
+def quantile(values: Floats, share: float) -> float:
+    """The value with this share of the others below it; many times quicker than numpy's on short arrays."""
+    return float(np.sort(values)[int(share * (len(values) - 1) + 0.5)])

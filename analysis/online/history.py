@@ -1,0 +1,86 @@
+"""Turns records into a clean curve, and knows since when the present load has been on."""
+
+import math
+from dataclasses import dataclass, field
+
+from analysis.online.load import Load
+from analysis.online.points import STRAIN, TIME, Points
+from analysis.online.record import Record
+from analysis.online.screen import Screen, Step
+
+LOADING_STEP = 1.0  # a step that adds this share to the strain is the load going on
+UNSETTLING_STEP = 0.02  # of the strain: such a step forward may be more load, with its own primary creep
+UNLOADING_STEP = 0.1  # of the strain: such a step back may be the load coming off
+CYCLE_STEPS = 3  # so many like steps forward are a pump at work
+ALIKE = 1.6  # ratio of their sizes
+MOST_STEPS = 8
+
+
+@dataclass
+class History:
+    points: Points
+    screen: Screen = field(default_factory=Screen)
+    load: Load = field(default_factory=Load)
+    steps: list[Step] = field(default_factory=list)  # the last ones taken off
+    hold_s: float = 0.0  # when the present load went on
+    settled_s: float = 0.0  # when the curve last stepped forward
+    drop: Step | None = None  # a step back that is not yet known for a re-seated sensor
+    strain: float = math.nan  # the last that was believed
+
+    def add(self, record: Record) -> None:
+        if record.stress_MPa == record.stress_MPa and self.load.update(record.stress_MPa):
+            self.points.add(self.screen.believe_doubted())
+            self.start_hold(record.t_s)
+        if record.strain != record.strain:
+            return
+        believed, step = self.screen.update(record)
+        if step:
+            self._take(step, believed[0].strain - step.size - self.points.offset)
+        if believed:
+            self.points.add(believed)
+            self.strain = believed[-1].strain - self.points.offset
+
+    def start_hold(self, t_s: float) -> None:
+        """Judge the curve afresh from this time on."""
+        self.points.close()
+        self.hold_s, self.drop, self.steps = t_s, None, []
+
+    def _take(self, step: Step, strain_before: float) -> None:
+        if self.drop and step.size > -self.drop.size / 2:
+            self._undo_drop(self.drop, step)
+        elif step.size > LOADING_STEP * abs(strain_before) and not self._has_crept():
+            self.start_hold(step.t_s)
+        elif not self._is_cycle(step):
+            self.points.take_off(step.size)
+            self.steps = [*self.steps[1 - MOST_STEPS :], step]
+            if step.size > UNSETTLING_STEP * abs(strain_before):
+                self.settled_s = step.t_s
+            elif -step.size > UNLOADING_STEP * abs(strain_before) and self.drop is None:
+                self.drop = step
+
+    def _undo_drop(self, drop: Step, step: Step) -> None:
+        """The load, or the sensor, is back: the curve goes on from where it was before the drop."""
+        self.points.take_off(step.size)
+        self.drop, self.settled_s = None, step.t_s
+        if step.t_s > 1.05 * drop.t_s:
+            self.start_hold(step.t_s)
+
+    def _has_crept(self) -> bool:
+        strain = self.points.since(self.hold_s)[STRAIN]
+        return len(strain) > 1 and bool(strain[-1] - strain[0] > 10 * self.screen.noise)
+
+    def _is_cycle(self, step: Step) -> bool:
+        """Taking off the quick strokes of a sawtooth would leave its slow ones behind as a false rate."""
+        alike = [earlier for earlier in self.steps if 1 / ALIKE < earlier.size / step.size < ALIKE]
+        if step.size < 0 or len(alike) + 1 < CYCLE_STEPS:
+            return False
+        for earlier in alike:
+            self.points.put_back(*earlier)
+            self.steps.remove(earlier)
+        self.screen.least_step = ALIKE * step.size
+        self.settled_s = self.hold_s
+        return True
+
+    def strain_at(self, t_s: float) -> float:
+        table = self.points.table
+        return float(table[STRAIN, max(int(table[TIME].searchsorted(t_s)) - 1, 0)])

@@ -1,0 +1,84 @@
+"""The whole curve in a bounded number of points."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.online.record import Record
+
+# The rows of the table. The last two are the phase of the daily disturbance.
+TIME, STRAIN, STRESS, TEMPERATURE, COSINE, SINE, COUNT = range(7)
+MOST_POINTS = 480
+KEPT_APART = 48  # the newest points are never merged
+EVEN_PARTS = 200  # older points are merged to this many over the age,
+PARTS_PER_E_FOLD = (
+    12  # and to so many more over each factor e of time, which keeps the shape of primary creep
+)
+EARLIEST = 1e-5  # of the age
+MOST_PENDING = 256  # records
+
+
+@dataclass
+class Points:
+    """Each point is the mean of some records, with the sensor's steps taken off."""
+
+    period_s: float
+    table: Floats = field(default_factory=lambda: np.empty((COUNT + 1, 0)))
+    pending: list[Record] = field(default_factory=list)
+    offset: float = 0.0  # the sum of the steps
+
+    def add(self, records: list[Record]) -> None:
+        self.pending += records
+        if len(self.pending) >= MOST_PENDING:
+            self.close()
+
+    def close(self) -> None:
+        """Make a point of the records added since the last one."""
+        if not self.pending:
+            return
+        t_s, strain, stress, temperature = zip(*self.pending, strict=True)
+        phase = np.array(t_s) / self.period_s * math.tau
+        count = len(t_s)
+        point = (
+            sum(t_s) / count,
+            sum(strain) / count - self.offset,
+            _mean(stress),
+            _mean(temperature),
+            np.cos(phase).sum() / count,
+            np.sin(phase).sum() / count,
+            count,
+        )
+        self.table, self.pending = np.column_stack((self.table, point)), []
+        if self.table.shape[1] > MOST_POINTS:
+            self._thin()
+
+    def take_off(self, size: float) -> None:
+        """Take a step off all later records."""
+        self.close()
+        self.offset += size
+
+    def put_back(self, t_s: float, size: float) -> None:
+        """Undo `take_off` for a step that turned out to be real."""
+        self.close()
+        self.table[STRAIN, self.table[TIME] >= t_s] += size
+        self.offset -= size
+
+    def since(self, t_s: float) -> Floats:
+        return self.table[:, np.searchsorted(self.table[TIME], t_s) :]
+
+    def _thin(self) -> None:
+        old, new = self.table[:, :-KEPT_APART], self.table[:, -KEPT_APART:]
+        age = np.maximum(old[TIME] / (new[TIME, -1] or 1.0), EARLIEST)
+        parts = np.floor(EVEN_PARTS * age + PARTS_PER_E_FOLD * np.log(age))
+        starts = np.flatnonzero(np.diff(parts, prepend=-np.inf))
+        counts = np.add.reduceat(old[COUNT], starts)
+        merged = np.add.reduceat(old * old[COUNT], starts, axis=1) / counts
+        merged[COUNT] = counts
+        self.table = np.column_stack((merged, new))
+
+
+def _mean(values: tuple[float, ...]) -> float:
+    known = [value for value in values if value == value]
+    return sum(known) / len(known) if known else math.nan

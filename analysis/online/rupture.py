@@ -1,0 +1,149 @@
+"""Recognises the break itself, from the records as they were read."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from analysis.online.load import LOAD_STEP, UNLOADED, Load
+from analysis.online.record import Record
+
+CONFIRMED = 3  # records: strain counts as reached when so many in a row are at or above it
+JUMP_CONFIRMED = 5  # records, for a jump that then stands still
+MARK_SPACING = 0.01  # of the strain
+LEAST_MARK_SPACING = 1e-5
+MOST_MARKS = 200
+LOADED = 3e-4  # a specimen with less strain than this may not have been loaded yet
+LOADED_BY = 0.8  # of the age
+
+# A runaway adds this share to the strain, within a moment or within a few records.
+RUNAWAY = 0.5
+MOMENT = 0.005  # of the age
+FEW_RECORDS = 3
+FEW_RECORDS_WITHIN = 0.15  # of the age
+# The least strain it adds. On an anchor 75 mm deep these are 0.3 mm, 0.75 mm and 2.25 mm.
+LEAST_RUNAWAY = 0.004
+LEAST_JUMP = 0.01
+LEAST_UNDER_LOAD = 0.03
+STILL_RUNNING = 0.02  # of the gain, with each record
+
+# When the load has collapsed too, far less is proof enough.
+COLLAPSE_GAIN = 0.05
+LEAST_COLLAPSE_GAIN = 3e-4
+COLLAPSE_PACE = 5.0  # times the mean rate of the test
+
+
+class Mark(NamedTuple):
+    """The highest strain so far stood at `strain` until `t_s`, and had gone beyond it at `left_s`."""
+
+    t_s: float
+    left_s: float
+    strain: float
+    stress_MPa: float
+    number: int  # of the record
+
+
+@dataclass
+class Rupture:
+    """Strain that runs away, or that leaps forward while the load collapses.
+
+    Only the highest strain so far counts, so a sensor that drops out and comes back has gained nothing.
+    """
+
+    at_s: float | None = None
+    load_drop_s: float | None = None
+    recent: list[Record] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    highest: float = 0.0
+    next_mark: float = 0.0
+    seen: int = 0
+    alert_until: int = 0  # the record up to which the last mark is worth another look
+
+    def update(self, record: Record, load: Load) -> bool:
+        """Take a record that has a strain, and say whether the specimen has broken."""
+        recent = self.recent
+        recent.append(record)
+        self.seen += 1
+        if len(recent) > JUMP_CONFIRMED:
+            del recent[0]
+        collapsed = record.stress_MPa < UNLOADED * load.full_MPa
+        if not collapsed:
+            self.load_drop_s = None
+        elif self.load_drop_s is None:
+            self.load_drop_s = record.t_s
+        if record.strain > self.next_mark and len(recent) > CONFIRMED:
+            self._mark()
+        if self.load_drop_s is not None and self.load_drop_s < record.t_s:
+            self.at_s = self._leap_with_collapse()
+        elif self.seen <= self.alert_until:
+            self.at_s = self._runaway(load)
+        return self.at_s is not None
+
+    def _reached(self) -> float:
+        return min(record.strain for record in self.recent[-CONFIRMED:])
+
+    def _mark(self) -> None:
+        reached = self._reached()
+        if reached <= self.next_mark:
+            return
+        before, first = self.recent[-CONFIRMED - 1], self.recent[-CONFIRMED]
+        stood_at = max(self.highest, min(before.strain, self.next_mark))
+        if not self.marks:
+            stood_at = before.strain
+        self.marks.append(Mark(before.t_s, first.t_s, stood_at, before.stress_MPa, self.seen - CONFIRMED))
+        del self.marks[:-MOST_MARKS]
+        self.highest = reached
+        self.next_mark = reached + max(MARK_SPACING * reached, LEAST_MARK_SPACING)
+        self.alert_until = self.seen + JUMP_CONFIRMED - CONFIRMED
+
+    def _start_of_gain(self, share: float, least: float) -> Mark | None:
+        """The latest mark since which the strain of a loaded specimen has gained so much."""
+        reached = self._reached()
+        below = min(reached / (1 + share), reached - least)
+        start = next((mark for mark in reversed(self.marks) if mark.strain <= below), None)
+        if start is None:
+            return None
+        earlier = next((mark for mark in self.marks if mark.left_s >= LOADED_BY * start.t_s), start)
+        return start if earlier.strain >= LOADED and start.t_s > 0 else None
+
+    def _took(self, start: Mark) -> float:
+        """The share of the age that the gain since this mark took."""
+        return self.marks[-1].left_s / start.t_s - 1
+
+    def _leap_with_collapse(self) -> float | None:
+        if self._reached() < (1 - MARK_SPACING) * self.highest:
+            return None  # the strain follows the load down
+        start = self._start_of_gain(COLLAPSE_GAIN, LEAST_COLLAPSE_GAIN)
+        if start is None or self.recent[-CONFIRMED].t_s > (1 + FEW_RECORDS_WITHIN) * start.t_s:
+            return None
+        gain = self._reached() / start.strain - 1
+        if gain < COLLAPSE_PACE * self._took(start):
+            return None
+        assert self.load_drop_s is not None
+        return min(self._steepest_since(start), self.load_drop_s)
+
+    def _runaway(self, load: Load) -> float | None:
+        start = self._start_of_gain(RUNAWAY, LEAST_RUNAWAY)
+        if start is None:
+            return None
+        took, records = self._took(start), self.marks[-1].number - start.number + 1
+        if took > (FEW_RECORDS_WITHIN if records <= FEW_RECORDS else MOMENT):
+            return None
+        stress_MPa = self.recent[-1].stress_MPa
+        if stress_MPa > (1 + LOAD_STEP) * start.stress_MPa:
+            return None
+        gain = self._reached() - start.strain
+        moves = [later.strain - earlier.strain for earlier, later in pairwise(self.recent[-CONFIRMED:])]
+        running = min(moves) > STILL_RUNNING * gain
+        # A stress that never changes at all is a nominal one, and says nothing.
+        if load.scatter_MPa and stress_MPa > (1 - LOAD_STEP) * start.stress_MPa:
+            broke = running and gain >= LEAST_UNDER_LOAD
+        else:
+            broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP
+        return self._steepest_since(start) if broke else None
+
+    def _steepest_since(self, start: Mark) -> float:
+        """When the strain first moved at least a tenth as fast as at its fastest, near this mark."""
+        marks = [mark for mark in self.marks if mark.number >= start.number - JUMP_CONFIRMED]
+        levels = [*(mark.strain for mark in marks[1:]), self.highest]
+        gains = [level - mark.strain for mark, level in zip(marks, levels, strict=True)]
+        return next(mark.left_s for mark, gain in zip(marks, gains, strict=True) if gain >= max(gains) / 4)

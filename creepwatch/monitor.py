@@ -1,0 +1,51 @@
+"""Records in, updates and alerts out: the one path that the daemon and `replay` share."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from alerts.creep_rules import CreepRules
+from analysis.errors import AnalysisError
+from analysis.life.model import LifeModel
+from analysis.online.tracker import Tracker, TrackerSettings
+
+
+class Monitor:
+    """Follows one creep test."""
+
+    def __init__(
+        self,
+        model: LifeModel | None = None,
+        *,
+        warn_before_s: float = 86400.0,
+        warn_fraction: float = 0.05,
+        disturbance_period_s: float = 86400.0,
+        failure_strain: float | None = None,
+    ) -> None:
+        self._tracker = Tracker(TrackerSettings(disturbance_period_s), model, failure_strain)
+        self._rules = CreepRules(warn_before_s, warn_fraction)
+
+    def feed(
+        self,
+        t_s: ArrayLike,
+        strain: ArrayLike,
+        stress_MPa: ArrayLike | None = None,
+        temperature_degC: ArrayLike | None = None,
+    ) -> list[dict[str, Any]]:
+        """A line for each update that these records bring, with the `alerts` it raises and those `withdrawn`."""
+        lines = []
+        for update in self._tracker.feed(t_s, strain, stress_MPa, temperature_degC):
+            raised, withdrawn = self._rules.update(update)
+            lines.append(update.as_dict() | {"alerts": raised, "withdrawn": withdrawn})
+        return lines
+
+    def state(self) -> dict[str, Any]:
+        """Plain JSON values of a bounded size, for `restore`."""
+        return {"tracker": self._tracker.state(), "rules": self._rules.state()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Raises AnalysisError for a state of another version: then feed a new monitor the records again."""
+        if not {"tracker", "rules"} <= state.keys():
+            raise AnalysisError("This is not a monitor's saved state. Feed it the test's records again.")
+        self._tracker.restore(state["tracker"])
+        self._rules.restore(state["rules"])
