@@ -39,8 +39,13 @@ class Failure:
     shape: Shape | None = None
 
     def __post_init__(self) -> None:
-        for what, value in (("life", self.life_s), ("minimum rate", self.min_rate_per_s)):
-            if not 0 < value < math.inf:
+        positive = {
+            "life": self.life_s,
+            "minimum rate": self.min_rate_per_s,
+            "strain at failure": self.failure_strain,
+        }
+        for what, value in positive.items():
+            if value is not None and not 0 < value < math.inf:
                 raise AnalysisError(f"{self.name}: the {what} must be above zero, not {value:g}")
 
     def as_dict(self) -> dict[str, Any]:

@@ -1,11 +1,13 @@
 """A life model: the earlier failures of a material, and what follows from them."""
 
+import statistics
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 from analysis.errors import AnalysisError
 from analysis.life.failure import Failure
+from analysis.life.matching import ShapeFamily, family_of
 from analysis.life.relation import MonkmanGrant, fit_monkman_grant
 
 FORMAT = "creepwatch life model"
@@ -14,7 +16,7 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class LifeModel:
-    """Holds only what was observed. Every fit is derived from that, so a better method can use an old model."""
+    """Holds only what was observed. Every fit is derived from that, so a new method can use an old model."""
 
     name: str
     failures: tuple[Failure, ...]
@@ -27,6 +29,21 @@ class LifeModel:
     @cached_property
     def monkman_grant(self) -> MonkmanGrant:
         return fit_monkman_grant([f.min_rate_per_s for f in self.failures], [f.life_s for f in self.failures])
+
+    @cached_property
+    def modified_monkman_grant(self) -> MonkmanGrant | None:
+        """The same relation for life ÷ strain at failure (Dobeš and Milička, 1976)."""
+        pairs = [(f.min_rate_per_s, f.life_s / f.failure_strain) for f in self.failures if f.failure_strain]
+        return fit_monkman_grant(*zip(*pairs, strict=True)) if pairs else None
+
+    @cached_property
+    def typical_failure_strain(self) -> float | None:
+        strains = [failure.failure_strain for failure in self.failures if failure.failure_strain]
+        return statistics.geometric_mean(strains) if strains else None
+
+    @cached_property
+    def shapes(self) -> ShapeFamily | None:
+        return family_of(self.failures)
 
     def as_dict(self) -> dict[str, Any]:
         return {

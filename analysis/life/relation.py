@@ -45,15 +45,23 @@ class MonkmanGrant:
 
     def given_survival(self, rate_per_s: float, now_s: float) -> Estimate:
         """The life of a specimen that has this rate and is known to have lasted until now."""
-        x = math.log(rate_per_s)
-        sd, freedom = _ASSUMED_SD, _ASSUMED_DEGREES_OF_FREEDOM
-        if self.scatter_known:
-            sd, freedom = max(self.line.prediction_se(x), _LEAST_SD), self.line.degrees_of_freedom
-        centre, log_now = self.line.at(x), math.log(now_s)
+        (centre, sd, freedom), log_now = self._log_life(rate_per_s), math.log(now_s)
         still_alive = stdtr(freedom, (centre - log_now) / sd)
         log_life = centre - sd * stdtrit(freedom, still_alive * (1 - np.array(QUANTILES)))
         ahead = np.clip(np.nan_to_num(log_life - log_now), _LEAST_SD, _MOST_LOG_REACH)
         return Estimate(*(now_s * np.exp(ahead)).tolist())
+
+    def outlived(self, rate_per_s: float, now_s: float) -> bool:
+        """Whether the specimen has lasted beyond the prediction interval."""
+        centre, sd, freedom = self._log_life(rate_per_s)
+        return bool(stdtr(freedom, (math.log(now_s) - centre) / sd) > QUANTILES[-1])
+
+    def _log_life(self, rate_per_s: float) -> tuple[float, float, int]:
+        """The centre, scale and degrees of freedom of Student's t for a new specimen's ln(life)."""
+        x = math.log(rate_per_s)
+        if not self.scatter_known:
+            return self.line.at(x), _ASSUMED_SD, _ASSUMED_DEGREES_OF_FREEDOM
+        return self.line.at(x), max(self.line.prediction_se(x), _LEAST_SD), self.line.degrees_of_freedom
 
 
 def fit_monkman_grant(rates_per_s: Sequence[float], lives_s: Sequence[float]) -> MonkmanGrant:

@@ -1,0 +1,64 @@
+"""The time of rupture from the acceleration alone: rate ∝ (t_f − t)^−p.
+
+This is Voight's relation (1988) with α = 1 + 1/p. The inverse-rate method and Omega are the case p = 1.
+"""
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.curve import CurveSoFar
+from analysis.life.estimate import QUANTILES, Estimate
+
+# The fit takes the shortest trailing window in which the rate rises by this factor, from its first third to its
+# last. Windows are tried from 2 % to 60 % of the elapsed time.
+_RISE = 1.5
+_SPANS = np.geomspace(0.02, 0.6, 20)
+# A wobble is no acceleration: so many longer windows must rise as well, the longest 1.7 times as long.
+_CONFIRMING_SPANS = 3
+_LEAST_MULTIPLE_OF_MIN_RATE = 2.0
+_FEWEST_POINTS = 5
+# The law's misfit, as a share of the strain's spread in the window: what it always has, and what disproves it.
+_USUAL_MISFIT, _MOST_MISFIT = 0.015, 0.06
+_INDEPENDENT_READINGS = 8
+
+_ACROSS = np.linspace(-1, 0, 24)
+_THIRD = len(_ACROSS) // 3
+_SLOPE = np.linalg.pinv(np.vander(_ACROSS[:_THIRD], 2))[0]
+_TIMES_LEFT = np.geomspace(0.01, 20, 70)  # in windows
+# Before the data, p is log-normal about 0.8, within a factor of 2.7 nine times in ten.
+_EXPONENT_SCORES = np.linspace(-2.5, 2.5, 11)
+_EXPONENTS = 0.8 * np.exp(0.6 * _EXPONENT_SCORES)
+_EXPONENT_WEIGHTS = np.exp(-(_EXPONENT_SCORES**2) / 2)
+
+
+def _standardised(curves: Floats) -> Floats:
+    centred = curves - curves.mean(axis=-1, keepdims=True)
+    return np.asarray(centred / np.linalg.norm(centred, axis=-1, keepdims=True))
+
+
+_LAWS = _standardised((_TIMES_LEFT[:, None, None] - _ACROSS) ** (1 - _EXPONENTS[:, None]))
+
+
+def from_acceleration(curve: CurveSoFar) -> Estimate | None:
+    """None until the acceleration is large, sustained and smooth enough to extrapolate."""
+    if len(curve.t_s) < _FEWEST_POINTS or not curve.min_rate_per_s:
+        return None
+    spans_s = curve.t_s[-1] * _SPANS
+    windows = np.interp(curve.t_s[-1] + spans_s[:, None] * _ACROSS, curve.t_s, curve.strain)
+    first, last = windows[:, :_THIRD] @ _SLOPE / spans_s, windows[:, -_THIRD:] @ _SLOPE / spans_s
+    rises = (last > _RISE * np.abs(first)) & (spans_s <= curve.t_s[-1] - curve.t_s[0])
+    usable = (last >= _LEAST_MULTIPLE_OF_MIN_RATE * curve.min_rate_per_s) & (
+        spans_s >= curve.t_s[-1] - curve.t_s[-_FEWEST_POINTS]
+    )
+    for k in np.flatnonzero(rises & usable):
+        if rises[k : k + 1 + _CONFIRMING_SPANS].all():
+            misfits = 1 - (_LAWS @ _standardised(windows[k])) ** 2
+            if misfits.min() < _MOST_MISFIT**2:
+                return Estimate(*(curve.now_s + spans_s[k] * _windows_left(misfits)).tolist())
+    return None
+
+
+def _windows_left(misfits: Floats) -> Floats:
+    """Quantiles of the time left, given the squared misfit of each time left (rows) and exponent (columns)."""
+    weight = (misfits + _USUAL_MISFIT**2) ** (-_INDEPENDENT_READINGS / 2) @ _EXPONENT_WEIGHTS
+    return np.exp(np.interp(QUANTILES, (np.cumsum(weight) - weight / 2) / weight.sum(), np.log(_TIMES_LEFT)))

@@ -1,0 +1,57 @@
+"""Why a forecast deserves less trust, in words. They hold no running figure, so they stay the same for long."""
+
+from collections.abc import Iterator
+
+from analysis.curve import CurveSoFar, Stage
+from analysis.life.model import LifeModel
+
+NO_MODEL = "Monkman-Grant needs a life model: make one from earlier failures with `creepwatch fit life`."
+STRANGE = "This curve is unlike the life model's earlier failures."
+OUTLIVED = "The specimen has outlived what the life model expects, and is not accelerating."
+
+# How far beyond the earlier failures a test may lie unremarked. Boumakis et al. (2019) found that a fit made
+# at 43 °C still served at 49 °C, and not at 21 °C.
+_RATE_FACTOR, _STRESS_FACTOR, _TEMPERATURE_MARGIN_DEGC = 1.5, 1.05, 6.0
+_POOR_R_SQUARED = 0.7
+
+
+def about_model(model: LifeModel) -> Iterator[str]:
+    relation = model.monkman_grant
+    if model.simulated:
+        yield "The life model was fitted to simulated specimens, not to measured ones."
+    if not relation.scatter_known:
+        yield (
+            "With fewer than 3 earlier failures, the Monkman-Grant slope and the scatter cannot be estimated: "
+            "the slope is taken as −1, and any interval rests on an assumed scatter."
+        )
+    elif relation.slope_assumed:
+        yield "The earlier failures do not fix the Monkman-Grant slope, so it is taken as −1."
+    elif relation.line.r_squared < _POOR_R_SQUARED:
+        yield (
+            f"The Monkman-Grant fit is poor (R² = {relation.line.r_squared:.2f}): "
+            "the earlier failures may mix materials, temperatures or units."
+        )
+
+
+def about_test(curve: CurveSoFar, rate_per_s: float, model: LifeModel) -> Iterator[str]:
+    """What lies outside the range that the model has seen."""
+    rates = [failure.min_rate_per_s for failure in model.failures]
+    # In primary creep a rate above the range is still on its way down.
+    too_fast = rate_per_s > max(rates) * _RATE_FACTOR and curve.stage is not Stage.PRIMARY
+    if too_fast or rate_per_s < min(rates) / _RATE_FACTOR:
+        yield _outside("creep rate", rates, "/s")
+    stresses = [failure.stress_MPa for failure in model.failures if failure.stress_MPa is not None]
+    if stresses and curve.stress_MPa is not None:
+        low, high = min(stresses) / _STRESS_FACTOR, max(stresses) * _STRESS_FACTOR
+        if not low <= curve.stress_MPa <= high:
+            yield _outside("stress", stresses, "MPa")
+    heats = [failure.temperature_degC for failure in model.failures if failure.temperature_degC is not None]
+    if heats and curve.temperature_degC is not None:
+        low, high = min(heats) - _TEMPERATURE_MARGIN_DEGC, max(heats) + _TEMPERATURE_MARGIN_DEGC
+        if not low <= curve.temperature_degC <= high:
+            yield _outside("temperature", heats, "°C")
+
+
+def _outside(what: str, seen: list[float], unit: str) -> str:
+    ends = dict.fromkeys(f"{float(f'{end:.3g}'):g}" for end in (min(seen), max(seen)))
+    return f"The {what} is outside what the life model has seen ({' to '.join(ends)} {unit})."
