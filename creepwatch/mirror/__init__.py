@@ -1,0 +1,1 @@
+"""Copies the store to InfluxDB, which feeds Grafana. The store stays the record."""
