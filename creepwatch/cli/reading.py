@@ -2,7 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,8 +17,10 @@ from creepwatch.quantities import quantity
 
 if TYPE_CHECKING:
     from creepwatch.files.curves import Curve
-    from creepwatch.files.tables import Table
+    from creepwatch.files.series import Series
+    from creepwatch.files.table import Table
 
+_SLOW_S = 0.5
 _PANEL = "How files are read (needed only where a file leaves a doubt)"
 _UNIT_EXAMPLES = {
     "time": "s, min, h or d",
@@ -97,11 +102,39 @@ def tell_notes(source: object, notes: Iterable[str]) -> None:
         tell(f"{source}: {note}")
 
 
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to tell the share done. A bar appears on a terminal once the work proves slow."""
+    started = time.monotonic()
+    show: Callable[[float], None] | None = None
+    with ExitStack() as stack:
+
+        def advance(share: float) -> None:
+            nonlocal show
+            if show is None and time.monotonic() - started > _SLOW_S and sys.stderr.isatty():
+                show = _start_bar(label, stack)
+            if show:
+                show(share)
+
+        yield advance
+
+
+def _start_bar(label: str, stack: ExitStack) -> Callable[[float], None]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+    task = bar.add_task(escape(label), total=1)
+    return lambda share: bar.update(task, completed=share)
+
+
 def load_table(path: Path, options: ReadOptions) -> "Table":
     """Read a table, and say on standard error how it was read."""
     from creepwatch.files.tables import read_table
 
-    table = read_table(path, options)
+    with progress_bar(f"Reading {path.name}") as progress:
+        table = read_table(path, options, progress)
     tell_notes(path.name, table.notes)
     return table
 
@@ -110,6 +143,18 @@ def load_curve(path: Path, options: ReadOptions) -> "Curve":
     """Read a curve, and say on standard error how it was read."""
     from creepwatch.files.curves import read_curve
 
-    curve = read_curve(path, options)
+    with progress_bar(f"Reading {path.name}") as progress:
+        curve = read_curve(path, options, progress)
     tell_notes(path.name, curve.notes)
     return curve
+
+
+def load_series(paths: Iterable[Path], options: ReadOptions) -> "Series":
+    """Read a series of tests, and say on standard error how it was read."""
+    from creepwatch.files.series import read_series
+
+    with progress_bar("Reading") as progress:
+        series = read_series(paths, options, progress)
+    for note in series.notes:
+        tell(note)
+    return series

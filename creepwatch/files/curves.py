@@ -1,40 +1,173 @@
 """A creep curve from any supported file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from analysis.arrays import Floats
-from creepwatch.files.columns import STRAIN, STRESS, TEMPERATURE, TIME, find, take
+from creepwatch.errors import CreepwatchError
+from creepwatch.files.columns import Doubt, find, find_extra, given, stated
+from creepwatch.files.loading import direction, find_loading
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
+from creepwatch.files.table import Progress, Table, count, no_progress
 from creepwatch.files.tables import read_table
+from creepwatch.files.timeline import Timeline, moment_on, read_timeline, rising_rows
+from creepwatch.files.vocabulary import (
+    DISPLACEMENT,
+    FORCE,
+    GAUGE_LENGTH,
+    STRAIN,
+    STRESS,
+    TEMPERATURE,
+    Quantity,
+)
+
+# Of the record. A shorter rest of the strain alone may be the loading itself, which weights do in steps.
+_BRIEF_REST = 0.01
 
 
 @dataclass(frozen=True)
 class Curve:
+    """One test. Time rises strictly from loading, and strain is finite and positive under load."""
+
     name: str
     t_s: Floats
     strain: Floats
-    stress_MPa: Floats | None = None
+    stress_MPa: Floats | None = None  # NaN where missing, like the temperature and the force
     temperature_degC: Floats | None = None
     gauge_length_mm: float | None = None
     notes: tuple[str, ...] = ()
-    nominal_stress_MPa: float | None = None
+    nominal_stress_MPa: float | None = None  # from the preamble, or else the column's median
     nominal_temperature_degC: float | None = None
+    force_N: Floats | None = None
+    loaded_at: float | None = None  # seconds since 1970 in UTC, if the file has dates of a known zone
 
 
-def read_curve(path: Path, options: ReadOptions = NO_OPTIONS) -> Curve:
-    table = read_table(path, options)
-    time, strain = take(table, TIME, options), take(table, STRAIN, options)
-    keep = np.r_[True, time.values[1:] > np.maximum.accumulate(time.values)[:-1]]
-    stress, heat = (find(table, quantity, options) for quantity in (STRESS, TEMPERATURE))
-    return Curve(
-        path.stem,
-        time.values[keep],
-        strain.values[keep],
-        stress.values[keep] if stress else None,
-        heat.values[keep] if heat else None,
-        options.gauge_length_mm,
-        (time.note, strain.note),
+def gauge_length(table: Table, options: ReadOptions) -> float | None:
+    length_mm = stated(table, GAUGE_LENGTH) if options.gauge_length_mm is None else options.gauge_length_mm
+    if length_mm is not None and length_mm <= 0:
+        raise CreepwatchError(
+            f"{table.source}: the gauge length must be greater than zero. Give --gauge-length"
+        )
+    return length_mm
+
+
+def _strain(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Floats, bool]:
+    """The strain, and whether it was worked out from a displacement."""
+    wants_displacement = given(options, DISPLACEMENT, "column") or given(options, DISPLACEMENT, "unit")
+    if (options.strain_column or not wants_displacement) and (strain := find(table, STRAIN, options)):
+        notes.append(strain.note)
+        return strain.values, False
+    if not (displacement := find(table, DISPLACEMENT, options)):
+        raise Doubt(
+            table,
+            "no column of numbers looks like a strain or a displacement. Name it with --strain-column or "
+            f"--displacement-column. The columns are {table.list_columns()}",
+        )
+    if not (length_mm := gauge_length(table, options)):
+        raise Doubt(
+            table,
+            f'"{displacement.columns[0].name}" is a displacement, and strain needs the length that it is '
+            'measured over. Give --gauge-length, such as "75 mm"',
+        )
+    notes.append(f"{displacement.note}, over a gauge length of {length_mm:g} mm")
+    return displacement.values / length_mm, True
+
+
+def _median(values: Floats | None) -> float | None:
+    return None if values is None or np.isnan(values).all() else float(np.nanmedian(values))
+
+
+def _extra(table: Table, quantity: Quantity, options: ReadOptions, notes: list[str]) -> Floats | None:
+    taken = find_extra(table, quantity, options, notes)
+    if not taken or (level := _median(taken.values)) is None:
+        return None
+    return -taken.values if level < 0 and quantity is not TEMPERATURE else taken.values
+
+
+def _select(curve: Curve, rows: object) -> Curve:
+    series = {name: value[rows] for name, value in vars(curve).items() if isinstance(value, np.ndarray)}  # type: ignore[call-overload]
+    return replace(curve, **series)
+
+
+def _usable(table: Table, curve: Curve, notes: list[str]) -> Curve:
+    no_time = np.isnan(curve.t_s)
+    no_strain = np.isnan(curve.strain) & ~no_time
+    for missing, what in ((no_time, "time"), (no_strain, "strain")):
+        if missing.any():
+            notes.append(f"dropped {count(int(missing.sum()), 'row')} with no {what}")
+    rows = np.flatnonzero(~(no_time | no_strain))
+    if len(rows) < 2:
+        raise Doubt(table, "it has fewer than two rows with both a time and a strain")
+    return _select(curve, rows[rising_rows(table, curve.t_s[rows], notes)])
+
+
+def _positive(curve: Curve, notes: list[str]) -> Curve:
+    sign, has_offset = direction(curve.strain)
+    if sign < 0:
+        notes.append("the strain runs negative, as in compression, and its sign was turned")
+    if has_offset:
+        notes.append("the strain starts from an offset, and was zeroed at the first row")
+    return replace(curve, strain=sign * (curve.strain - (curve.strain[0] if has_offset else 0)) + 0.0)
+
+
+def _zero_at_loading(curve: Curve, any_offset: bool, dated: bool, notes: list[str]) -> tuple[Curve, float]:
+    """Take the rig's rest before loading, if there is any, as zero strain. Also gives the loading's time."""
+    load = curve.force_N if curve.stress_MPa is None else curve.stress_MPa
+    if load is None or np.isnan(load).all():
+        loading = find_loading(curve.t_s, curve.strain, from_zero=not any_offset)
+    else:
+        known = np.isfinite(load)
+        loading = find_loading(curve.t_s, np.interp(curve.t_s, curve.t_s[known], load[known]), from_zero=True)
+    if not loading:
+        return curve, 0.0
+    start_s = float(curve.t_s[loading.row])
+    if load is None and not dated and start_s < _BRIEF_REST * curve.t_s[-1]:
+        notes.append(
+            f"the strain first rises at {start_s:g} s, but time is taken as it stands (see --loaded-at)"
+        )
+        return curve, 0.0
+    notes.append(
+        f"the load goes on at {start_s:g} s: time and strain count from there (--loaded-at overrides)"
     )
+    return replace(curve, strain=curve.strain - np.median(curve.strain[: loading.idle_rows])), start_s
+
+
+def _from_loading(curve: Curve, start_s: float, timeline: Timeline, notes: list[str]) -> Curve:
+    if early := int(curve.t_s.searchsorted(start_s)):
+        notes.append(f"dropped {count(early, 'row')} from before loading")
+    curve = _select(curve, slice(early, None))
+    loaded_at = timeline.zero_s + start_s if timeline.zoned and timeline.zero_s is not None else None
+    return replace(curve, t_s=np.round(curve.t_s - start_s, 9) if start_s else curve.t_s, loaded_at=loaded_at)
+
+
+def curve_of(table: Table, name: str, options: ReadOptions = NO_OPTIONS) -> Curve:
+    timeline = read_timeline(table, options)
+    notes = [*table.notes, *timeline.notes]
+    strain, is_displacement = _strain(table, options, notes)
+    stress, heat, force = (_extra(table, each, options, notes) for each in (STRESS, TEMPERATURE, FORCE))
+    curve = Curve(name, timeline.t_s, strain, stress, heat, gauge_length(table, options), force_N=force)
+    curve = _positive(_usable(table, curve, notes), notes)
+    start_s = 0.0
+    if options.loaded_at:
+        start_s = moment_on(timeline, options.loaded_at, options)
+    elif not timeline.from_loading and curve.t_s[0] >= 0:
+        curve, start_s = _zero_at_loading(curve, is_displacement, timeline.zero_s is not None, notes)
+    curve = _from_loading(curve, start_s, timeline, notes)
+    if len(curve.t_s) < 2:
+        raise Doubt(table, "it has fewer than two rows with different times from loading on")
+    stress_MPa, degC = stated(table, STRESS), stated(table, TEMPERATURE)
+    return replace(
+        curve,
+        notes=tuple(notes),
+        nominal_stress_MPa=abs(stress_MPa) if stress_MPa else _median(curve.stress_MPa),
+        nominal_temperature_degC=_median(curve.temperature_degC) if degC is None else degC,
+    )
+
+
+def read_curve(
+    path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
+) -> Curve:
+    """The creep curve in a file. Its notes say what was taken, and what was dropped and why."""
+    return curve_of(read_table(path, options, progress), Path(path).stem, options)

@@ -1,40 +1,74 @@
-"""Any supported file as named columns."""
+"""Reads any supported file as a table. The format is told by the content, and not by the name."""
 
-import csv
-import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from creepwatch.errors import CreepwatchError
+from creepwatch.files.binary import read_parquet, read_tdms
+from creepwatch.files.delimited import read_delimited
+from creepwatch.files.limits import MAX_FILE_BYTES, check_limit
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
-from creepwatch.files.text import decode
+from creepwatch.files.table import Column, Progress, Table, no_progress
+
+__all__ = ["Column", "Table", "read_table"]
+
+Reader = Callable[[Path, ReadOptions, Progress], Table]
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    unit: str | None
-    values: NDArray[Any]
+def _read_workbook(path: Path, options: ReadOptions, progress: Progress) -> Table:
+    from creepwatch.files.workbook import read_workbook  # openpyxl is slow to import
+
+    return read_workbook(path, options, progress)
 
 
-@dataclass(frozen=True)
-class Table:
-    source: str
-    columns: tuple[Column, ...]
-    notes: tuple[str, ...] = ()
+_FORMATS: dict[bytes, tuple[str, Reader]] = {
+    b"PK\x03\x04": ("workbook", _read_workbook),
+    b"TDSm": ("TDMS file", read_tdms),
+    b"PAR1": ("Parquet file", read_parquet),
+}
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "it is an old .xls or a password-protected workbook. Save it as plain .xlsx or CSV",
+    b"TDSh": "it is the index of a TDMS file. Name the .tdms file beside it",
+    b"\x1f\x8b": "it is compressed. Unpack it first",
+    b"%PDF": "it is a PDF document, and no table",
+    b'"TOB': "it is a binary Campbell table. Convert it to TOA5 first",
+}
 
 
-def read_table(path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
-    header, *rows = csv.reader(decode(path.read_bytes()).splitlines())
-    columns = []
-    for title, cells in zip(header, zip(*rows, strict=True), strict=True):
-        match = re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", title)
-        try:
-            values = np.array([cell or "nan" for cell in cells], dtype=float)
-        except ValueError:
-            values = np.array(cells, dtype=object)
-        columns.append(Column(match[1] if match else title, match[2] if match else None, values))
-    return Table(str(path), tuple(columns))
+@contextmanager
+def _damage_reported(format_name: str) -> Iterator[None]:
+    try:
+        yield
+    except (CreepwatchError, MemoryError):
+        raise
+    except Exception as error:  # these libraries meet damage with errors of many unrelated types
+        raise CreepwatchError(f"it is a damaged or incomplete {format_name} ({error})") from error
+
+
+def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Table:
+    if not path.is_file():
+        raise CreepwatchError("it is not a file" if path.exists() else "there is no such file")
+    check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
+    with path.open("rb") as file:
+        start = file.read(4)
+    for magic, reason in _REFUSED.items():
+        if start.startswith(magic):
+            raise CreepwatchError(reason)
+    if start not in _FORMATS:
+        return read_delimited(path, options, progress)
+    format_name, reader = _FORMATS[start]
+    with _damage_reported(format_name):
+        return reader(path, options, progress)
+
+
+def read_table(
+    path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
+) -> Table:
+    """The columns of a file, in the file's own units."""
+    try:
+        return _read_file(Path(path), options, progress)
+    except CreepwatchError as error:
+        raise CreepwatchError(f"{path}: {error}") from error
+    except MemoryError:
+        raise CreepwatchError(f"{path}: it does not fit into this computer's memory") from None

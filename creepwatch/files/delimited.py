@@ -1,0 +1,187 @@
+"""Delimited text, as loggers and spreadsheets write it."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from pathlib import Path
+
+import numpy as np
+
+from creepwatch.errors import CreepwatchError
+from creepwatch.files import limits
+from creepwatch.files.dialect import SPACES, find_delimiter, split_lines, split_spaced_header
+from creepwatch.files.grid import Grid, tidy_rows
+from creepwatch.files.layout import Layout, find_layout, kind_of
+from creepwatch.files.loggers import as_plain_text
+from creepwatch.files.options import ReadOptions
+from creepwatch.files.table import Kind, Progress, Table
+from creepwatch.files.text import STRAY_BYTES, find_encoding
+from creepwatch.files.titles import Row
+
+Lines = list[str]
+
+_BLOCK_CHARACTERS = 1 << 17
+_HEAD_DATA_LINES = 300  # enough to outweigh a preamble's table of results
+_STARTS_WITH_A_NUMBER = re.compile(r'[\s",;]*[-+]?\d')
+_PADDING = re.compile("[\0\x1a\ufeff]")  # left by a power cut, by DOS, and by joining files
+_NEIGHBOURS = 20  # lines that a last line is compared with
+
+
+def _check_line_count(path: Path) -> None:
+    if path.stat().st_size > limits.MAX_ROWS:
+        feeds = returns = 0
+        with path.open("rb") as file:
+            while block := file.read(1 << 22):
+                feeds += block.count(b"\n")
+                returns += 0 if feeds else block.count(b"\r")
+                limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
+
+
+def _blocks(file: io.TextIOWrapper, size: int, progress: Progress) -> Iterator[Lines]:
+    """Whole lines, a block at a time. Only the file's last line can lack its line end."""
+    while text := file.read(_BLOCK_CHARACTERS):
+        rest = file.readline(limits.MAX_LINE_CHARACTERS + 1)
+        limits.check_limit(len(rest.strip("\0")), limits.MAX_LINE_CHARACTERS, "characters in one line")
+        text += rest
+        if any(mark in text for mark in "\0\x1a\ufeff"):
+            text = _PADDING.sub("", text)
+        progress(file.buffer.tell() / size)
+        if text:
+            yield io.StringIO(text).readlines()
+
+
+def _split_head(blocks: Iterator[Lines]) -> tuple[Lines, Iterator[Lines]]:
+    head: Lines = []
+    data_lines = 0
+    for block in blocks:
+        for index, line in enumerate(block, 1):
+            data_lines += bool(_STARTS_WITH_A_NUMBER.match(line))
+            enough = data_lines >= _HEAD_DATA_LINES or len(head) + index > limits.MAX_PREAMBLE_LINES
+            if enough and len(block) - index > _NEIGHBOURS:
+                return head + block[:index], chain([block[index:]], blocks)
+        head += block
+    return head, blocks
+
+
+def _is_cut_off(last: Row, before: Sequence[Row]) -> bool:
+    """Whether a last line without a line end stops short of what the lines `before` it hold."""
+    if not before or len(last) != len(before[-1]):
+        return bool(before) and len(last) < len(before[-1])
+    cell, others = last[-1].strip(), [row[-1].strip() for row in before if len(row) == len(last)]
+    if kind_of(others[-1]) is not Kind.NUMBER or cell == others[-1]:
+        return False
+    if kind_of(cell) is not Kind.NUMBER:
+        return others[-1].startswith(cell) or cell[-1:] in "eE+-"
+    if all("e" in other.lower() for other in others):
+        return len(others) > 2 and len(cell.lower().partition("e")[2]) < len(
+            others[-1].lower().partition("e")[2]
+        )
+    if len(cell.lstrip("-")) >= min(len(other.lstrip("-")) for other in others):
+        return False
+    padded = any(re.search(r"[.,]\d+0$", other) for other in others)
+    return padded or others[-1].startswith(cell)
+
+
+class _Body:
+    """Hands lines to the grid by the fastest way that is safe for them."""
+
+    def __init__(self, grid: Grid, delimiter: str) -> None:
+        self.grid = grid
+        self.delimiter = delimiter
+        self.recent: Lines = []
+
+    def add(self, lines: Lines) -> None:
+        self.recent = (self.recent + lines[-_NEIGHBOURS:])[-_NEIGHBOURS:]
+        if not lines[-1].endswith("\n") and self._drops_last(split_lines(self.recent, self.delimiter)):
+            lines = lines[:-1]
+        text = "".join(lines)
+        if text.strip() and not self._add_numbers(lines, text) and not self._add_regular(lines, text):
+            self.add_rows(split_lines(lines, self.delimiter))
+
+    def _drops_last(self, rows: Sequence[Row]) -> bool:
+        before = [row for row in rows[:-1] if any(kind_of(cell).is_value for cell in row)]
+        if cut_off := any(cell.strip() for cell in rows[-1]) and _is_cut_off(rows[-1], before):
+            self.grid.drop("cut off by the end of the file", rows[-1])
+        return cut_off
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        if self.delimiter == SPACES:  # where a cell is absent, nothing tells which one it is
+            for row in rows:
+                if 0 < len(row) < self.grid.width:
+                    self.grid.drop("with too few cells", row)
+            rows = [row for row in rows if len(row) >= self.grid.width]
+        self.grid.add_rows(rows)
+
+    def _add_numbers(self, lines: Lines, text: str) -> bool:
+        mark = self.grid.plain_mark
+        if mark == "," and self.delimiter != "," and "." not in text:
+            lines = text.replace(",", ".").split("\n")
+        elif mark != ".":
+            return False
+        try:
+            delimiter = None if self.delimiter == SPACES else self.delimiter
+            block = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return False
+        if fits := block.shape[1] == self.grid.width:
+            self.grid.add_numbers(block)
+        return bool(fits)
+
+    def _add_regular(self, lines: Lines, text: str) -> bool:
+        width = self.grid.width
+        if self.delimiter == SPACES or '"' in text:
+            return False
+        if set(map(str.count, lines, repeat(self.delimiter))) != {width - 1}:
+            return False
+        cells = text.removesuffix("\n").replace("\n", self.delimiter).split(self.delimiter)
+        self.grid.add_columns([cells[index::width] for index in range(width)])
+        return True
+
+
+def _check_commas(grid: Grid, layout: Layout, data: Sequence[Row]) -> None:
+    if 0 < grid.titled_width < layout.width and not any("." in cell for row in data for cell in row):
+        raise CreepwatchError(
+            f"its rows have {layout.width} cells under {grid.titled_width} titles, so commas seem to mark "
+            "both columns and decimals. Save it with semicolons or tabs between the columns"
+        )
+
+
+def _read(source: str, blocks: Iterable[Lines], options: ReadOptions, notes: list[str]) -> Table:
+    lines, blocks = _split_head(iter(blocks))
+    delimiter = find_delimiter(lines, options.delimiter)
+    head = tidy_rows(split_lines(lines, delimiter))
+    layout = find_layout(head)
+    if delimiter == SPACES:
+        above = [line for line in lines if line.strip(' \t\n"')][: layout.data_start]
+        head[: layout.data_start] = split_spaced_header(above, head[layout.data_start])
+    grid = Grid(head, layout, options)
+    if delimiter == ",":
+        _check_commas(grid, layout, head[layout.data_start :])
+    body = _Body(grid, delimiter)
+    unfinished = (
+        not lines[-1].endswith("\n") and len(head) > layout.data_start + 1 and lines[-1].count('"') != 1
+    )
+    held_back = [lines.pop()] if unfinished else []
+    body.add_rows(
+        tidy_rows(split_lines(lines, delimiter))[layout.data_start :]
+        if held_back
+        else head[layout.data_start :]
+    )
+    body.recent = lines[-_NEIGHBOURS:]
+    for block in chain([held_back] if held_back else [], blocks):
+        body.add(block)
+    return grid.finish(source, notes)
+
+
+def read_delimited(path: Path, options: ReadOptions, progress: Progress) -> Table:
+    _check_line_count(path)
+    with path.open("rb") as raw:
+        encoding = find_encoding(raw.read(_BLOCK_CHARACTERS), options.encoding)
+        guessed = not options.encoding and not encoding.startswith("utf")
+        notes = [f"text read as {encoding} (--encoding names another)"] if guessed else []
+        raw.seek(0)
+        with io.TextIOWrapper(raw, encoding, STRAY_BYTES) as file:
+            return _read(
+                str(path), as_plain_text(_blocks(file, path.stat().st_size, progress)), options, notes
+            )

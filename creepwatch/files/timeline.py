@@ -1,0 +1,185 @@
+"""A table's time in seconds: from elapsed time, from a clock, or from dates and times."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.arrays import Floats
+from creepwatch.errors import CreepwatchError
+from creepwatch.files.columns import Doubt, absent, candidates, convert, named_columns
+from creepwatch.files.dates import DAY_S, date_kind, read_dates, settle_order
+from creepwatch.files.options import ReadOptions
+from creepwatch.files.table import Column, Kind, Table, count, say_date
+from creepwatch.files.vocabulary import TIME, plain_words
+from creepwatch.files.zones import daylight_saving, find_zone, utc_offsets
+from creepwatch.quantities import quantity
+
+_DATED = (Kind.DATE, Kind.INSTANT)
+_COUNTS_FROM_LOADING = re.compile(r"(since|from|after|seit|nach|ab)\b.*(load|last)")
+_COUNTS_FROM_START = re.compile(r"elapsed|duration|dauer|(test|run|pruf|lauf|versuchs) ?(time|zeit)")
+_NAMES_A_DATE = re.compile(r"stamp|stempel|date|datum|epoch|unix")
+_NO_TEST_LASTS_S = 9e8  # 28 years: a larger first time counts from 1970, or from LabVIEW's 1904
+_SPREADSHEET_DAYS = (30_000, 70_000)  # 1982 to 2091
+_SPREADSHEET_1970 = 25_569
+_CALENDAR_S = (-2.2e9, 7.2e9)  # 1900 to 2198: a date beyond is a slip
+_SAME_TIME = 1e-3  # of the duration: what rounding leaves between one time in two units
+
+
+@dataclass(frozen=True)
+class Timeline:
+    t_s: Floats  # NaN where missing
+    notes: tuple[str, ...]
+    from_loading: bool = False  # the file says so
+    zero_s: float | None = None  # the date at t_s = 0, in seconds since 1970
+    zoned: bool = False  # whether that date is in UTC, and not on a clock of unknown zone
+
+
+def _first(values: Floats) -> float:
+    return float(values[np.isfinite(values).argmax()])
+
+
+def _from_dates(table: Table, columns: Sequence[Column], options: ReadOptions) -> Timeline:
+    for column in columns:
+        if column.doubt:
+            raise Doubt(table, f'column "{column.name}": {column.doubt}')
+    seconds = np.sum([column.values for column in columns], axis=0)
+    known = (seconds > _CALENDAR_S[0]) & (seconds < _CALENDAR_S[1])
+    if not known.any():
+        raise Doubt(table, f'column "{columns[0].name}" holds no possible date')
+    seconds[~known] = np.nan
+    names = " and ".join(f'"{column.name}"' for column in columns)
+    notes = [f"time: {names}, counted from {say_date(_first(seconds))}"]
+    zoned = any(column.kind is Kind.INSTANT for column in columns)
+    if not zoned and options.zone:
+        seconds[known] -= utc_offsets(seconds[known], find_zone(options.zone))
+    elif not zoned and (shifts := daylight_saving(seconds[known])) is not None:
+        jump = say_date(seconds[known][np.flatnonzero(shifts)[0]])
+        notes.append(f"took out the daylight-saving change at {jump} (--zone UTC leaves the clock as it is)")
+        seconds[known] -= shifts
+    zero_s = float(np.nanmin(seconds[known][[0, -1]]) if _is_reversed(seconds[known]) else _first(seconds))
+    return Timeline(np.round(seconds - zero_s, 6), tuple(notes), False, zero_s, zoned or bool(options.zone))
+
+
+def _is_reversed(t: Floats) -> bool:
+    steps = np.diff(t)
+    return bool((steps < 0).sum() > 9 * (steps > 0).sum())
+
+
+def _from_clock(column: Column) -> Timeline:
+    t_s, known = column.values.copy(), np.isfinite(column.values)
+    t_s[known] = np.unwrap(t_s[known], period=DAY_S) if np.nanmax(t_s, initial=0) < DAY_S else t_s[known]
+    note = f'time: "{column.name}" as hours:minutes:seconds'
+    if _COUNTS_FROM_START.search(plain_words(column.name)) or (column.values >= DAY_S).any():
+        return Timeline(column.values, (note,))
+    return Timeline(np.round(t_s - _first(t_s), 6), (f"{note}, counted from the first row",))
+
+
+def _as_dates(column: Column) -> Column | None:
+    """Dates that were saved as bare numbers: a spreadsheet's days, or Unix seconds or milliseconds."""
+    first = _first(column.values)
+    if column.unit or not _NAMES_A_DATE.search(plain_words(column.name)):
+        return None
+    if _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]:
+        return replace(
+            column, values=np.round((column.values - _SPREADSHEET_1970) * DAY_S, 3), kind=Kind.DATE
+        )
+    for per_second in (1, 1000):
+        if _NO_TEST_LASTS_S < first / per_second < _CALENDAR_S[1]:
+            return replace(column, values=column.values / per_second, kind=Kind.INSTANT)
+    return None
+
+
+def _from_numbers(table: Table, column: Column, options: ReadOptions) -> Timeline:
+    if not options.time_unit and column.kind is Kind.NUMBER and (dates := _as_dates(column)):
+        return _from_dates(table, [dates], options)
+    taken = convert(table, [column], TIME, options)
+    if (first := _first(taken.values)) > _NO_TEST_LASTS_S:
+        return Timeline(np.round(taken.values - first, 6), (f"{taken.note}, counted from the first row",))
+    return Timeline(taken.values, (taken.note,), bool(_COUNTS_FROM_LOADING.search(plain_words(column.name))))
+
+
+def _agree(table: Table, columns: Sequence[Column], options: ReadOptions) -> bool:
+    first, *others = (convert(table, [column], TIME, options).values for column in columns)
+    slack = _SAME_TIME * np.nanmax(np.abs(first), initial=0)
+    return not any((np.abs(first - other) > slack).any() for other in others)
+
+
+def _choose(table: Table, options: ReadOptions) -> list[Column]:
+    """Elapsed time comes before dates, because it usually counts from loading."""
+    numbers = candidates(table, TIME, options)
+    dates = [column for column in table.columns if column.kind in _DATED]
+    clocks = [column for column in table.columns if column.kind is Kind.CLOCK]
+    clear = [
+        each
+        for each in numbers
+        if TIME.is_named(each.name, vaguely=True) and (each.unit or options.time_unit)
+    ]
+    if len(clear) > 1 and _agree(table, clear, options):
+        return [max(clear, key=lambda column: len(np.unique(column.values)))]
+    if not clear and len(dates) == len(clocks) == 1:
+        days_only = not (dates[0].values % DAY_S > 0).any()
+        return dates + clocks if days_only else dates
+    chosen = clear or dates or clocks or numbers
+    if not chosen:
+        raise absent(table, TIME)
+    if len(chosen) > 1:
+        listed = table.list_columns(chosen if clear else dates + clocks or chosen)
+        raise Doubt(table, f"the time could be column {listed}. Choose with --time-column")
+    return chosen
+
+
+def read_timeline(table: Table, options: ReadOptions) -> Timeline:
+    columns = (
+        named_columns(table, str(options.time_column)) if options.time_column else _choose(table, options)
+    )
+    kinds = sorted(column.kind for column in columns)
+    if kinds in ([Kind.DATE], [Kind.INSTANT], [Kind.CLOCK, Kind.DATE]):
+        return _from_dates(table, columns, options)
+    if len(columns) > 1:
+        raise Doubt(table, "--time-column takes one column, or a column of dates and one of times")
+    return _from_clock(columns[0]) if kinds == [Kind.CLOCK] else _from_numbers(table, columns[0], options)
+
+
+def moment_on(timeline: Timeline, text: str, options: ReadOptions) -> float:
+    """Where on the timeline the user's --loaded-at lies: a duration, or a date and time."""
+    kind = date_kind(text)
+    if kind not in _DATED:
+        return quantity(text, "s", "--loaded-at")
+    seconds, doubt = settle_order(read_dates([text], kind), options.day_first)
+    if doubt or not _CALENDAR_S[0] < seconds[0] < _CALENDAR_S[1] or timeline.zero_s is None:
+        raise CreepwatchError(
+            '--loaded-at: give a date as "2025-03-31 14:05", and only for a file with dates; else as "90 s"'
+        )
+    if kind is Kind.DATE and timeline.zoned:
+        seconds = seconds - utc_offsets(seconds, find_zone(options.zone or "UTC"))
+    elif kind is Kind.INSTANT and not timeline.zoned:
+        raise CreepwatchError("--loaded-at has a zone, but the file's dates have none. Give --zone")
+    return float(seconds[0] - timeline.zero_s)
+
+
+def rising_rows(table: Table, t_s: Floats, notes: list[str]) -> NDArray[np.intp]:
+    """The rows whose time is later than all before them, so that no later row decides on an earlier one."""
+    rows = np.arange(len(t_s))
+    if _is_reversed(t_s):
+        rows = rows[::-1]
+        notes.append("the rows run from newest to oldest, and were turned round")
+    t = t_s[rows]
+    # One stamp far ahead would otherwise cost all the rows after it.
+    stray = np.zeros(len(t), dtype=bool)
+    stray[1:-2] = (t[1:-2] > t[2:-1]) & (t[1:-2] > t[3:]) & (t[2:-1] > t[:-3])
+    latest = np.r_[-np.inf, np.maximum.accumulate(np.where(stray, -np.inf, t))[:-1]]
+    backward, repeated = stray | (t < latest), t == latest
+    if backward.sum() > max(10, len(t) / 4):
+        row = backward.argmax()
+        raise Doubt(
+            table,
+            f"its time goes back from {latest[row]:g} s to {t[row]:g} s, and {backward.sum():,} rows are out "
+            "of order. If it holds several tests, split it; else choose another --time-column",
+        )
+    for dropped, reason in ((repeated, "a repeated time"), (backward, "a time out of order")):
+        if dropped.any():
+            notes.append(f"dropped {count(int(dropped.sum()), 'row')} with {reason}")
+    return rows[~(backward | repeated)]
