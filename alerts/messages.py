@@ -21,7 +21,10 @@ def messages_about(alerts: Sequence[Alert], state: State, policy: Policy, now: f
         identity = repr((route, addresses, [(alert.id, alert.mails) for alert in share]))
         message_id = hashlib.sha256(identity.encode()).hexdigest()[:20]
         notice, alert_ids = notice_for(share, state, now), tuple(alert.id for alert in share)
-        messages.append(Message(message_id, route, state, notice, alert_ids, addresses, addresses, now, now))
+        other_kinds = tuple(sorted({alert.notice.kind for alert in share} - {notice.kind}))
+        messages.append(
+            Message(message_id, route, state, notice, alert_ids, addresses, addresses, now, now, other_kinds)
+        )
     return messages
 
 

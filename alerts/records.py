@@ -94,6 +94,7 @@ class Message:
     waiting: tuple[str, ...]
     created_at: float
     due_at: float
+    other_kinds: tuple[str, ...] = ()  # in a group, beside the notice's own
     delivery: Delivery = Delivery.PENDING
     attempts: int = 0
     refused: tuple[str, ...] = ()

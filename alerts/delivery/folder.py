@@ -43,6 +43,6 @@ class FolderTransport:
 def _file_name(letter: Letter) -> str:
     """The same for each attempt, so that a mail written twice is one file."""
     message = letter.message
-    label = re.sub("[^A-Za-z0-9_]+", "-", f"{letter.kind} {message.notice.rig or ''}")[:MAX_LABEL_LENGTH]
+    label = re.sub("[^A-Za-z0-9_]+", "-", f"{letter.kinds[0]} {message.notice.rig or ''}")[:MAX_LABEL_LENGTH]
     written = datetime.fromtimestamp(message.created_at, UTC)
     return f"{written:%Y%m%dT%H%M%SZ}-{label.strip('-')}-{message.id}.eml"

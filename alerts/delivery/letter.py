@@ -69,9 +69,11 @@ class Letter:
     picture: Callable[[], bytes | None]
 
     @property
-    def kind(self) -> str:
+    def kinds(self) -> tuple[str, ...]:
         """An all-clear must not pass for the alert with a mail filter."""
-        return "resolved" if self.message.state is State.RESOLVED else self.message.notice.kind
+        if self.message.state is State.RESOLVED:
+            return ("resolved",)
+        return self.message.notice.kind, *self.message.other_kinds
 
     @property
     def text(self) -> str:

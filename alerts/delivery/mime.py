@@ -39,7 +39,8 @@ def to_mime(letter: Letter) -> bytes:
     mail["Date"] = datetime.fromtimestamp(message.created_at, UTC)
     mail["Message-ID"] = f"<{message.id}@{domain}>"
     mail["Auto-Submitted"] = "auto-generated"
-    mail["X-Creepwatch-Alert"] = _header(letter.kind)
+    for kind in letter.kinds:
+        mail["X-Creepwatch-Alert"] = _header(kind)
     mail["X-Creepwatch-State"] = message.state.value
     mail["X-Creepwatch-Severity"] = message.notice.severity.value
     if message.notice.rig:

@@ -101,7 +101,9 @@ class SmtpTransport:
         code, reply = session.mail(letter.sender)
         if not _accepted(code):
             raise smtplib.SMTPSenderRefused(code, reply, letter.sender)
-        replies = {address: session.rcpt(address) for address in addresses}
+        replies: dict[str, tuple[int, bytes | str]] = {
+            address: session.rcpt(address) for address in addresses
+        }
         if accepted := [address for address, (code, _) in replies.items() if _accepted(code)]:
             replies |= dict.fromkeys(accepted, self._send_content(session, content))
         deferred: dict[str, str] = {}

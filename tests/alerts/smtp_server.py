@@ -3,6 +3,7 @@
 import asyncio
 import email
 import email.policy
+import logging
 import socket
 import ssl
 import threading
@@ -14,6 +15,9 @@ import trustme
 from aiosmtpd.smtp import SMTP, AuthResult
 
 PATIENCE_S = 60
+
+# aiosmtpd logs each conversation, passwords included, and warns of its own attributes at each login.
+logging.getLogger("mail.log").setLevel(logging.ERROR)
 
 
 @dataclass

@@ -14,7 +14,7 @@ from alerts.delivery.letter import Letterhead, write_letter
 from alerts.delivery.mime import to_mime
 from alerts.errors import AlertError
 from alerts.policy import MAIL, Policy, Recipient
-from tests.alerts.bench import FAILURE_SOON, MINUTE, START, Bench
+from tests.alerts.bench import FAILURE_SOON, MINUTE, START, Bench, sensor_fault
 
 PNG = b"\x89PNG\r\n\x1a\n and so on"
 FRAGMENTS = [
@@ -67,6 +67,15 @@ def test_a_mail_has_text_html_picture_local_time_link_and_footer():
 )
 def test_local_time_in_summer_and_where_the_zone_has_no_name(zone, expected):
     assert Letterhead(zone=ZoneInfo(zone)).local_time(START + 181 * 86400) == expected
+
+
+def test_a_group_carries_each_of_its_kinds_with_the_leading_one_first():
+    bench = Bench()
+    for kind in ("sensor_fault", "instrument_fault", "disk_low"):
+        bench.center.raise_alert(replace(sensor_fault(), kind=kind))
+    bench.run(MINUTE)
+    mail = read(to_mime(write_letter(bench.sent[0], Letterhead(), START, lambda _: None)))
+    assert mail.get_all("X-Creepwatch-Alert") == ["instrument_fault", "disk_low", "sensor_fault"]
 
 
 HARMLESS = mail_about(FAILURE_SOON)
