@@ -17,6 +17,7 @@ from alerts.delivery.transport import Unreachable
 from alerts.outbox import NOBODY, Outcome
 
 Security = Literal["starttls", "tls", "none"]
+Reply = tuple[int, bytes | str]
 DEFAULT_PORTS: dict[Security, int] = {"starttls": 587, "tls": 465, "none": 25}
 # The mail is safe by then, and the next one should not wait for a goodbye.
 QUIT_TIMEOUT_S = 1.0
@@ -101,21 +102,19 @@ class SmtpTransport:
         code, reply = session.mail(letter.sender)
         if not _accepted(code):
             raise smtplib.SMTPSenderRefused(code, reply, letter.sender)
-        replies: dict[str, tuple[int, bytes | str]] = {
-            address: session.rcpt(address) for address in addresses
-        }
+        replies: dict[str, Reply] = {address: session.rcpt(address) for address in addresses}
         if accepted := [address for address, (code, _) in replies.items() if _accepted(code)]:
             replies |= dict.fromkeys(accepted, self._send_content(session, content))
         deferred: dict[str, str] = {}
         refused: dict[str, str] = {}
-        for address, (code, reply) in replies.items():
+        for address, (code, answer) in replies.items():
             if not _accepted(code):
                 # A missing login is our fault, and the mail should still be there when it is put right.
                 for_good = code >= 500 and code != LOGIN_REQUIRED
-                (refused if for_good else deferred)[address] = self._quote(code, reply)
+                (refused if for_good else deferred)[address] = self._quote(code, answer)
         return Outcome(deferred, refused)
 
-    def _send_content(self, session: smtplib.SMTP, content: bytes) -> tuple[int, bytes | str]:
+    def _send_content(self, session: smtplib.SMTP, content: bytes) -> Reply:
         """Trouble here may lie with this one mail, and so must not hold up the others as an outage would."""
         try:
             if session.sock:
