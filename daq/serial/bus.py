@@ -12,8 +12,8 @@ from daq.errors import InstrumentError
 from daq.serial.ports import close_port, open_port
 from daq.serial.settings import SerialSettings, same_port, sharing_problem
 
-LATEST_REPLY_S = 60.0  # a device server can hold a reply back for as long as its network is down
-_LONGEST_QUEUE_S = 30.0
+_LATEST_REPLY_S = 60.0  # a device server can hold a reply back for as long as its network is down
+_LONGEST_QUEUE_S = 15.0  # many timeouts, yet over before a waiting instrument is itself taken for hung
 
 
 class Seat:
@@ -38,7 +38,8 @@ class Seat:
                     bus.queue.append(self)
                 if not _changed.wait_for(lambda: self not in bus.queue or self._has_turn, _LONGEST_QUEUE_S):
                     raise InstrumentError(f"another instrument does not let go of {bus.name}")
-                self._require_turn()
+                if not self._has_turn:
+                    raise self._closed()
             yield
         finally:
             with _changed:
@@ -54,6 +55,9 @@ class Seat:
         close_port(port)
         raise self._closed()
 
+    def is_connected_by(self, port: serial.Serial) -> bool:
+        return self._bus.port is port
+
     def disconnect(self, port: serial.Serial) -> None:
         """Close a failed port at once: while it is held, its adapter comes back under another name."""
         with _changed:
@@ -68,7 +72,7 @@ class Seat:
             if self not in bus.seats:
                 return
             bus.seats.remove(self)
-            # Leaving in mid-turn means that a call has hung. It keeps the old port, and the others get a new one.
+            # Leaving in mid-turn means that a call has hung. The others get a new port.
             if self._has_turn:
                 self.owes_reply = True
             port = bus.port if self._has_turn or not bus.seats else None
@@ -95,17 +99,13 @@ class Seat:
     def neighbour_owes_reply(self) -> bool:
         with _changed:
             return any(
-                address != self.settings.bus_address and time.monotonic() - since < LATEST_REPLY_S
+                address != self.settings.bus_address and time.monotonic() - since < _LATEST_REPLY_S
                 for address, since in self._bus.unanswered.items()
             )
 
     @property
     def _has_turn(self) -> bool:
         return bool(self._bus.queue) and self._bus.queue[0] is self
-
-    def _require_turn(self) -> None:
-        if not self._has_turn:
-            raise self._closed()
 
     def _closed(self) -> InstrumentError:
         return InstrumentError(f"{self.settings.port} was closed")

@@ -81,9 +81,7 @@ class DconDriver(SerialDriver[DconSettings, DconInput]):
         if not match:
             raise BadReply(f"the reply {show(reply)} is not the configuration of module {address.decode()}")
         if int(match[2], 16) & _FORMAT_BITS:
-            raise InstrumentError(
-                "the module sends percent or hex. Set its data format to engineering units with its maker's tool"
-            )
+            raise InstrumentError("the module sends percent or hex. Set its data format to engineering units")
         return match[1].decode()
 
     def _ask(self, wire: Wire, command: bytes) -> bytes:

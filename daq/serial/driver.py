@@ -1,7 +1,8 @@
 """What the serial drivers have in common. Each adds only its protocol: `identify` and `measure`."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 from daq.driver import InputT, PolledDriver
@@ -29,6 +30,9 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
     def measure(self, wire: Wire) -> Sequence[float | Quality]:
         """For each input its raw value, or the reason why there is none."""
 
+    def prepare(self, wire: Wire) -> None:
+        """Whatever must come before the first request, such as stopping a stream."""
+
     @property
     def speaks_unasked(self) -> bool:
         """Whether the device may be sending by itself, so that the driver must do its own tidying up."""
@@ -44,7 +48,9 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
         try:
             with seat.turn():
                 self._wire = wire = Wire(seat.connect(), self.settings)
-                return self._converse(seat, wire, self.identify)
+                with self._noting_faults(seat, wire):
+                    self.prepare(wire)
+                    return self._converse(seat, wire, self.identify)
         except BaseException:
             self.close()
             raise
@@ -53,7 +59,9 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
         seat, wire = self._seat, self._wire
         if not (seat and wire):
             raise InstrumentError(f"{self.settings.port} is not open")
-        with seat.turn():
+        with seat.turn(), self._noting_faults(seat, wire):
+            if not seat.is_connected_by(wire.port):
+                raise InstrumentError("the port failed while another instrument used it")
             return self._converse(seat, wire, self.measure)
 
     def close(self) -> None:
@@ -61,9 +69,10 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
         if seat:
             seat.leave()
 
-    def _converse(self, seat: Seat, wire: Wire, talk: Callable[[Wire], T]) -> T:
+    @contextmanager
+    def _noting_faults(self, seat: Seat, wire: Wire) -> Iterator[None]:
         try:
-            return talk(wire) if self.speaks_unasked else self._talk_in_step(seat, wire, talk)
+            yield
         except InstrumentError as error:
             seat.owes_reply = True
             if isinstance(error, PortLost):
@@ -74,8 +83,10 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
             error.args = (f"{self.settings.port}: {reason}",)
             raise
 
-    def _talk_in_step(self, seat: Seat, wire: Wire, talk: Callable[[Wire], T]) -> T:
+    def _converse(self, seat: Seat, wire: Wire, talk: Callable[[Wire], T]) -> T:
         """Talk so that a late reply to an earlier request is never taken for the answer."""
+        if self.speaks_unasked:
+            return talk(wire)
         wire.crosstalk_possible = seat.neighbour_owes_reply
         wire.discard_stale()
         try:

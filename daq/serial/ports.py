@@ -55,7 +55,7 @@ def _links_by_device(folder: Path) -> dict[str, str]:
 
 
 def open_port(settings: SerialSettings) -> serial.Serial:
-    data_bits, parity, stop_bits = settings.framing
+    data_bits, parity, stop_bits = tuple(settings.framing)
     try:
         port: serial.Serial = serial.serial_for_url(
             settings.port,

@@ -37,7 +37,7 @@ class LineSetup:
 
     @property
     def character_s(self) -> float:
-        data_bits, parity, stop_bits = self.framing
+        data_bits, parity, stop_bits = tuple(self.framing)
         return (1 + int(data_bits) + (parity != "N") + int(stop_bits)) / self.baud
 
     def __str__(self) -> str:

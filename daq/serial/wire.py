@@ -31,6 +31,11 @@ def ends_with(terminator: bytes) -> FrameLength:
     return length
 
 
+def _echo_of(request: bytes) -> FrameLength:
+    """Ends at once where the bytes part from the request's."""
+    return lambda data: len(request) if request.startswith(data) else min(len(data), len(request))
+
+
 def show(data: bytes) -> str:
     """Bytes for a message: as text if they are text, else in hex."""
     head, more = data[:_SHOWN_BYTES], "..." * (len(data) > _SHOWN_BYTES)
@@ -64,7 +69,7 @@ class Wire:
         self._request, self._frame = request, b""
         with self._guarded():
             self.port.write(request)
-        if self._line.echo and (echo := self.receive(lambda _: len(request))) != request:
+        if self._line.echo and (echo := self.receive(_echo_of(request))) != request:
             raise BadReply(
                 f"{show(echo)} came in place of the request's echo. If the adapter has none, set echo = false"
             )

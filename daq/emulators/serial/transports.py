@@ -45,14 +45,13 @@ class PtyTransport:
     def plug(self) -> None:
         if sys.platform == "win32":
             raise OSError('Windows has no pseudo-terminals; use transport="socket"')
-        else:
-            import tty
+        import tty
 
-            # Their end stays open here too, or ours would fail whenever no driver has it open.
-            self._ours, self._theirs = os.openpty()
-            tty.setraw(self._theirs)
-            os.set_blocking(self._ours, False)
-            self._link.symlink_to(os.ttyname(self._theirs))
+        # Their end stays open here too, or ours would fail whenever no driver has it open.
+        self._ours, self._theirs = os.openpty()
+        tty.setraw(self._theirs)
+        os.set_blocking(self._ours, False)
+        self._link.symlink_to(os.ttyname(self._theirs))
 
     def unplug(self) -> None:
         self._link.unlink(missing_ok=True)
@@ -138,7 +137,7 @@ class Rfc2217Transport(SocketTransport):
     def __init__(self, on_dtr_pulse: Callable[[], None]) -> None:
         super().__init__()
         self.uart = _Uart(on_dtr_pulse)
-        self._telnet = PortManager(self.uart, self)
+        self._telnet = self._negotiate()
 
     def receive(self) -> bytes:
         data = super().receive()
@@ -149,7 +148,10 @@ class Rfc2217Transport(SocketTransport):
 
     def _greet(self, client: socket.socket) -> None:
         super()._greet(client)
-        self._telnet = PortManager(self.uart, self)
+        self._telnet = self._negotiate()
+
+    def _negotiate(self) -> PortManager:
+        return PortManager(self.uart, self)  # type: ignore[arg-type]  # it needs only `write` of the second
 
 
 class _Uart(LoopSerial):
