@@ -12,9 +12,8 @@ from analysis.online.history import History
 from analysis.online.load import LOAD_STEP
 from analysis.online.onset import Onset, detect_onset, has_subsided, offset_onset_s
 from analysis.online.points import STRAIN, TIME
-from analysis.online.rates import Rate, Rates, measure_rates
+from analysis.online.rates import LEAST_POINTS, Rate, Rates, measure_rates
 
-LEAST_POINTS = 5
 NOISES = 6.0  # a move of so many standard deviations of one record is real
 RECOVERED = 0.1  # of the strain: a curve that has fallen so far is unloaded
 AFTER_DROP = 0.02  # of a step back: so much creep after it tells recovery from a re-seated sensor

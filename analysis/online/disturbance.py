@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.online.grid import CELLS, CENTRES, cell_means
-from analysis.online.points import COSINE, SINE, STRAIN, STRESS, TEMPERATURE, TIME
+from analysis.online.points import COSINE, SINE, STRESS, TEMPERATURE, TIME
 
 # What is expected of each cause before the test has shown its effect, as a standard deviation.
 PER_KELVIN = 5e-5  # the thermal expansion of a polymer
@@ -18,6 +18,7 @@ WAVE_BESIDE_TEMPERATURE = 0.2  # of that: the specimen lags behind the thermomet
 SKIPPED = 8  # the first cells, where primary creep bends too sharply for any smooth curve
 MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
 MOST_CORRELATION = 0.9
+PROVEN = 2.5  # standard deviations
 
 
 def _roughness_operator() -> Floats:
@@ -41,7 +42,7 @@ class Disturbance:
 
 def find_disturbance(points: Floats, strain: Floats) -> Disturbance:
     """`strain` is that of the points by cell."""
-    at_points = _expected_effects(points)
+    at_points = _expected_effects(points, abs(strain[CELLS // 2]))
     causes = np.array([cell_means(points[TIME], row) for row in at_points])
     rough_causes, rough_strain = causes[:, SKIPPED:] @ _ROUGHNESS, strain[SKIPPED:] @ _ROUGHNESS
     strengths, directions = np.linalg.eigh(rough_causes @ rough_causes.T)
@@ -51,14 +52,16 @@ def find_disturbance(points: Floats, strain: Floats) -> Disturbance:
     least_variance = (MISFIT * (strain[-1] - strain[SKIPPED])) ** 2 + 1e-24
     residual = rough_strain - directions @ (evidence / (strengths + least_variance)) @ rough_causes
     variance = least_variance + _long_run_variance(residual)
-    effects = directions @ (evidence / (strengths + variance))
-    spread = directions * np.sqrt(variance / (strengths + variance))
+    effects, spreads = evidence / (strengths + variance), np.sqrt(variance / (strengths + variance))
+    # An effect that might be chance is left in the curve, and counts as doubt.
+    proven = np.abs(effects) > PROVEN * spreads
+    spread = directions * np.where(proven, spreads, np.hypot(spreads, effects))
+    effects = directions @ (effects * proven)
     return Disturbance(effects @ at_points, effects @ causes, spread.T @ causes)
 
 
-def _expected_effects(points: Floats) -> Floats:
+def _expected_effects(points: Floats, strain: float) -> Floats:
     """A row for each cause: the strain it would make at each point with an effect of the expected size."""
-    strain = abs(points[STRAIN, -1])
     temperature, stress = (_filled(points[TIME], points[row]) for row in (TEMPERATURE, STRESS))
     wave = max(DAILY_WAVE, DAILY_WAVE_SHARE * strain)
     rows = []

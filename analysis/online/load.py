@@ -21,6 +21,11 @@ class Load:
     strays: int = 0
 
     @property
+    def measured(self) -> bool:
+        """A stress that never changes at all is a nominal one, and says nothing."""
+        return self.scatter_MPa > 0
+
+    @property
     def removed(self) -> bool:
         return self.held_MPa < UNLOADED * self.full_MPa
 

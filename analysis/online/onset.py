@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.online.grid import CELLS, quantile
-from analysis.online.rates import WIDTHS, Rates, Windows
+from analysis.online.rates import WIDTHS, Rate, Rates, Windows
 
 RISE = 1.4  # times the secondary rate
 EARLIER_RISE = 1.1  # in the window before
@@ -37,14 +37,14 @@ def detect_onset(rates: Rates, now_s: float, settled_s: float, creep: float) -> 
         base = _risen_from(rates, rates.windows[width], first)
         if base is None:
             continue
-        onset = locate_onset(rates, base, now_s, first)
-        gained = rates.cells[-1] - onset.strain - base * (rates.time_of(CELLS - 0.5) - onset.at_s)
+        onset = locate_onset(rates, base, now_s)
+        gained = rates.cells[-1] - onset.strain - base.per_s * (rates.time_of(CELLS - 0.5) - onset.at_s)
         if REAL_SHARE * creep < gained < LOADING_SHARE * abs(rates.cells[-1]):
             return onset
     return None
 
 
-def _risen_from(rates: Rates, windows: Windows, first: int) -> float | None:
+def _risen_from(rates: Rates, windows: Windows, first: int) -> Rate | None:
     """The secondary rate, if the last two windows both stand above it and the rate is still going up."""
     width, per_s, error = windows
     now, earlier = float(per_s[-1]), float(per_s[-1 - width])
@@ -66,14 +66,15 @@ def _risen_from(rates: Rates, windows: Windows, first: int) -> float | None:
         and earlier - base > EARLIER_SIGNIFICANT * error[-1 - width]
         and (width == WIDTHS[0] or not shortest[-1] + 2 * shortest_error[-1] < (now + earlier) / 2)
     )
-    return base if risen else None
+    return Rate(base, rates.time_of(cell + base_width / 2)) if risen else None
 
 
-def locate_onset(rates: Rates, base_per_s: float, detected_s: float, first: int = 0) -> Onset:
+def locate_onset(rates: Rates, base: Rate, detected_s: float) -> Onset:
     """Where a line slightly steeper than the secondary rate touches the curve from below."""
-    slope = EARLIER_RISE * base_per_s * rates.cell_s
+    first = rates.cell_at(base.at_s)
+    slope = EARLIER_RISE * base.per_s * rates.cell_s
     cell = first + int((rates.cells - slope * np.arange(CELLS))[first:].argmin())
-    return Onset(detected_s, rates.time_of(cell + 0.5), base_per_s, float(rates.cells[cell]))
+    return Onset(detected_s, rates.time_of(cell + 0.5), base.per_s, float(rates.cells[cell]))
 
 
 def offset_onset_s(rates: Rates, onset: Onset) -> float | None:

@@ -25,6 +25,7 @@ class Points:
     """Each point is the mean of some records, with the sensor's steps taken off."""
 
     period_s: float
+    most: int = MOST_POINTS
     table: Floats = field(default_factory=lambda: np.empty((COUNT + 1, 0)))
     pending: list[Record] = field(default_factory=list)
     offset: float = 0.0  # the sum of the steps
@@ -51,7 +52,7 @@ class Points:
             count,
         )
         self.table, self.pending = np.column_stack((self.table, point)), []
-        if self.table.shape[1] > MOST_POINTS:
+        if self.table.shape[1] > self.most:
             self._thin()
 
     def take_off(self, size: float) -> None:

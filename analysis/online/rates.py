@@ -13,6 +13,7 @@ from analysis.online.points import COUNT, STRAIN, TIME
 
 WIDTHS = (4, 8, 16, 32, 64)  # cells: from 3 % to 44 % of the age
 SECONDARY_WIDTHS = WIDTHS[2:]  # a secondary rate has lasted a ninth of the age or more
+LEAST_POINTS = 5
 LEAST_RECORDS = 2.0  # in a window
 CREDIBLE = 3.0  # standard errors above zero
 CAUTION = 2.0  # standard errors, so that the lowest rate is not merely the luckiest
@@ -52,6 +53,9 @@ class Rates:
     def time_of(self, cell: float) -> float:
         """When this cell begins."""
         return float(self.t_s[0]) + cell * self.cell_s
+
+    def cell_at(self, t_s: float) -> int:
+        return min(max(int((t_s - self.t_s[0]) / self.cell_s), 0), CELLS - 1)
 
     def doubt_per_s(self, cell: int, width: int) -> Floats:
         return self.doubt[:, cell : cell + width] @ slope_weights(width) / self.cell_s

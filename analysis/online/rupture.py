@@ -24,6 +24,7 @@ FEW_RECORDS_WITHIN = 0.15  # of the age
 LEAST_RUNAWAY = 0.004
 LEAST_JUMP = 0.01
 LEAST_UNDER_LOAD = 0.03
+LEAP = 0.1  # of the strain, from one record to the next
 STILL_RUNNING = 0.02  # of the gain, with each record
 
 # When the load has collapsed too, far less is proof enough.
@@ -119,7 +120,7 @@ class Rupture:
         if gain < COLLAPSE_PACE * self._took(start):
             return None
         assert self.load_drop_s is not None
-        return min(self._steepest_since(start), self.load_drop_s)
+        return min(self._break_s(start), self.load_drop_s)
 
     def _runaway(self, load: Load) -> float | None:
         start = self._start_of_gain(RUNAWAY, LEAST_RUNAWAY)
@@ -139,11 +140,12 @@ class Rupture:
             broke = running and gain >= LEAST_UNDER_LOAD
         else:
             broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP
-        return self._steepest_since(start) if broke else None
+        return self._break_s(start) if broke else None
 
-    def _steepest_since(self, start: Mark) -> float:
-        """When the strain first moved at least a tenth as fast as at its fastest, near this mark."""
+    def _break_s(self, start: Mark) -> float:
+        """When the strain first leapt, from shortly before this mark on; or now, if it rose smoothly."""
         marks = [mark for mark in self.marks if mark.number >= start.number - JUMP_CONFIRMED]
         levels = [*(mark.strain for mark in marks[1:]), self.highest]
         gains = [level - mark.strain for mark, level in zip(marks, levels, strict=True)]
-        return next(mark.left_s for mark, gain in zip(marks, gains, strict=True) if gain >= max(gains) / 4)
+        leaps = [mark for mark, gain in zip(marks, gains, strict=True) if gain >= LEAP * mark.strain]
+        return (leaps[0] if leaps else marks[-1]).left_s
