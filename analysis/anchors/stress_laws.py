@@ -28,11 +28,11 @@ _THRESHOLD_STARTS = (0.5, 0.95)
 
 @dataclass(frozen=True)
 class FittedLaw:
-    """`threshold_MPa` is the stress at or below which nothing fails, if the data determine one."""
+    """`threshold_shown` is None for a law without a threshold, and else whether the data determine it."""
 
     law: Law
     parameters: dict[str, Estimate]
-    threshold_MPa: Estimate | None = None
+    threshold_shown: bool | None = None
 
 
 def fit_norton_bailey(specimens: Sequence[Specimen], level: float = LEVEL) -> FittedLaw:
@@ -80,7 +80,7 @@ def fit_prandtl_garofalo(specimens: Sequence[Specimen], level: float = LEVEL) ->
     }
     # A power law bends too, and would pass for a threshold if it were not tried as well.
     shown = _beats(law, [exponential, _straight_law(points, np.log)], side) and tau_0.determined
-    return FittedLaw(law, parameters, tau_0 if shown else None)
+    return FittedLaw(law, parameters, shown)
 
 
 def fit_cook(specimens: Sequence[Specimen], level: float = LEVEL) -> FittedLaw:
@@ -133,7 +133,7 @@ def fit_sigmoid(specimens: Sequence[Specimen], strength_MPa: float, level: float
         "p": law.estimate(lambda p: p[1], level).reciprocal(),
     }
     shown = _beats(law, [_straight_law(points, log_odds)], side) and asymptote.determined
-    return FittedLaw(law, parameters, asymptote if shown else None)
+    return FittedLaw(law, parameters, shown)
 
 
 def _rates(specimens: Sequence[Specimen]) -> Points:

@@ -77,7 +77,7 @@ class StressLife:
     def tau_0_MPa(self) -> Estimate | None:
         """Prandtl-Garofalo's sustained-load strength, if the data determine it."""
         curve = self.curves.get("prandtl_garofalo")
-        return curve.fitted.threshold_MPa if curve else None
+        return curve.fitted.parameters["tau_0_MPa"] if curve and curve.fitted.threshold_shown else None
 
     @property
     def best(self) -> StressLifeCurve:
@@ -101,7 +101,7 @@ class StressLife:
                 "The data do not determine τ₀: a law without a threshold fits them about as well. "
                 "Do not rely on the Prandtl-Garofalo curve below the tested loads."
             )
-        if "sigmoid" in self.curves and not self.curves["sigmoid"].fitted.threshold_MPa:
+        if "sigmoid" in self.curves and not self.curves["sigmoid"].fitted.threshold_shown:
             doubts.append("The data do not determine the sigmoid's asymptote.")
         return doubts + [f"Not fitted: {reason}." for reason in self.missing.values()]
 

@@ -12,8 +12,6 @@ from analysis.estimate import LEVEL, Estimate
 from analysis.hold import Hold, Thinned, find_hold
 from analysis.regression import t_factor
 
-# The moduli of like specimens in the paper vary by up to 6 %, so a closer match cannot be asked of two.
-LINEARITY_TOLERANCE = 0.1
 _SAME_STRESS = 0.05
 _COMPARED_TIMES = 50
 
@@ -94,7 +92,7 @@ def at_several_stresses(tests: Sequence[Creep]) -> bool:
     return max(stresses) > (1 + _SAME_STRESS) * min(stresses)
 
 
-def check_linearity(tests: Sequence[Creep], tolerance: float = LINEARITY_TOLERANCE) -> Linearity:
+def check_linearity(tests: Sequence[Creep], tolerance: float) -> Linearity:
     """Compare tests loaded at the same age, over the last four decades of the time that they share."""
     if not at_several_stresses(tests):
         raise AnalysisError("a linearity check needs tests at 2 or more stress levels")

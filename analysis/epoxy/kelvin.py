@@ -12,7 +12,7 @@ from analysis.arrays import Floats
 from analysis.epoxy.compliance import Creep
 from analysis.errors import AnalysisError
 from analysis.estimate import Estimate
-from analysis.least_squares import fit_least_squares, root_mean_square
+from analysis.least_squares import Fit, fit_least_squares, root_mean_square
 
 DAY_S = 86400.0
 RETARDATION_DAYS = 10.0 ** np.arange(-3, 3)
@@ -22,8 +22,10 @@ _UNITS = RETARDATION_DAYS.size
 # The first unit holds a third of the elastic strain, so the chain does not describe the minutes before this.
 FITTED_FROM_S = 3 * RETARDATION_DAYS[0] * DAY_S
 _EXPONENT_LIMITS = (-2.0, 3.0)
-# A unit that takes no part in the creep has no exponent to find. This faint pull holds it at zero.
-_PULL = 1e-3
+# The curves fix the exponents loosely, and free ones predict other ages badly. So they are drawn towards
+# zero as by a prior of this standard deviation; the paper's own lie between −0.24 and 0.99.
+_EXPONENT_SPREAD = 0.5
+_FAINT_PULL = 1e-3
 _NEGLIGIBLE = 0.01
 
 
@@ -149,14 +151,16 @@ def fit_kelvin_chain(tests: Sequence[AgedCreep], moduli: Moduli) -> KelvinFit:
     growth = spring[:, None] * np.concatenate([_growth(test.t_s) for test in tests])
     delayed = measured / measured.max() - spring
 
-    def residuals(p: Floats) -> Floats:
-        return np.concatenate([growth * days ** -p[_UNITS:] @ p[:_UNITS] - delayed, _PULL * p[_UNITS:]])
+    def solve(start: Floats, pull: float) -> Fit:
+        return fit_least_squares(
+            lambda p: np.append(growth * days ** -p[_UNITS:] @ p[:_UNITS] - delayed, pull * p[_UNITS:]),
+            starts=[start.tolist()],
+            limits=[(0.0, np.inf)] * _UNITS + [_EXPONENT_LIMITS] * _UNITS,
+        )
 
-    fit = fit_least_squares(
-        residuals,
-        starts=[(*nnls(growth * days**-m, delayed)[0] + 0.01, *[m] * _UNITS) for m in (0.0, 0.5)],
-        limits=[(0.0, np.inf)] * _UNITS + [_EXPONENT_LIMITS] * _UNITS,
-    )
+    free = solve(np.append(nnls(growth, delayed)[0] + 0.01, np.zeros(_UNITS)), _FAINT_PULL)
+    misfit = float(np.linalg.norm(free.residuals)) / math.sqrt(free.independent_points)
+    fit = solve(free.parameters, max(misfit / _EXPONENT_SPREAD, _FAINT_PULL))
     estimates = [fit.parameter(index) for index in range(2 * _UNITS)]
     amplitudes = [estimate.map(lambda amplitude: max(amplitude, 0.0)) for estimate in estimates[:_UNITS]]
     # A unit that adds next to nothing is absent rather than unknown.
