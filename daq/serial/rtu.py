@@ -25,6 +25,8 @@ _EXCEPTIONS = {
 class Refused(InstrumentError):
     """A Modbus exception reply."""
 
+    quality = Quality.BAD_REPLY
+
     def __init__(self, register: int, code: int) -> None:
         reason = _EXCEPTIONS.get(code, "see its manual")
         super().__init__(

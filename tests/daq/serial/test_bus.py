@@ -173,6 +173,9 @@ def test_closing_a_hung_driver_frees_the_bus_and_the_port(rig, hang):
     neighbour.open()
     call, released = hang(hung)
     hung.close()
+    # The hung call may yet wake and write, so its port is not used again.
+    with pytest.raises(InstrumentError, match="the port failed"):
+        neighbour.read()
     assert reopen_and_read(neighbour) == [2]
     assert reopen_and_read(driver_at(1, timeout=HASTY)) == [1]
     released.set()
