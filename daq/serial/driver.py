@@ -59,10 +59,11 @@ class SerialDriver(PolledDriver[SerialSettingsT, InputT]):
         seat, wire = self._seat, self._wire
         if not (seat and wire):
             raise InstrumentError(f"{self.settings.port} is not open")
-        with seat.turn(), self._noting_faults(seat, wire):
+        with seat.turn():
             if not seat.is_connected_by(wire.port):
-                raise InstrumentError("the port failed while another instrument used it")
-            return self._converse(seat, wire, self.measure)
+                raise InstrumentError(f"{self.settings.port}: the port failed in another instrument's turn")
+            with self._noting_faults(seat, wire):
+                return self._converse(seat, wire, self.measure)
 
     def close(self) -> None:
         seat, self._seat, self._wire = self._seat, None, None
