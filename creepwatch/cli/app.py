@@ -4,8 +4,9 @@ import sys
 
 import typer
 
+from alerts.errors import AlertError
 from analysis.errors import AnalysisError
-from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life, service
+from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life, mirror, service
 from creepwatch.cli.output import tell
 from creepwatch.errors import CreepwatchError
 
@@ -15,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (curves.app, life.app, files.app, service.app):
+for commands in (curves.app, life.app, files.app, mirror.app, service.app):
     app.add_typer(commands)
 
 fit = typer.Typer(help="Fit a model to files or stored tests.", no_args_is_help=True)
@@ -27,7 +28,7 @@ app.add_typer(fit, name="fit")
 def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="creepwatch")
-    except (CreepwatchError, AnalysisError) as error:
+    except (CreepwatchError, AnalysisError, AlertError) as error:
         tell(f"Error: {error}")
         sys.exit(2)
     except OSError as error:

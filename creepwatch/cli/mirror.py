@@ -1,0 +1,92 @@
+"""Commands for the InfluxDB mirror and its Grafana dashboards."""
+
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from creepwatch.cli.output import JsonFlag, print_json, tell
+from creepwatch.errors import CreepwatchError
+
+app = typer.Typer()
+mirror = typer.Typer(help="Look after the copy of the store in InfluxDB.", no_args_is_help=True)
+app.add_typer(mirror, name="mirror")
+
+LabFile = Annotated[Path, typer.Argument(metavar="LAB.toml", help="The lab file.")]
+REASONS_SHOWN = 5
+
+
+@app.command("write-grafana")
+def write_grafana(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that differ.")] = False,
+) -> None:
+    """Write out the Grafana dashboards, their provisioning, and a compose file for InfluxDB and Grafana."""
+    from creepwatch.mirror.grafana import write_files
+
+    for path in write_files(folder, overwrite=force):
+        print(path)
+    tell(f"Next, in {folder}: copy .env.example to .env, fill it in, and run `docker compose up -d`.")
+
+
+@mirror.command()
+def refill(lab_file: LabFile, json: JsonFlag = False) -> None:
+    """Send the whole store to InfluxDB again. The daemon may be running. Exits 1 if lines are refused."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from creepwatch.config.load import load_lab
+    from creepwatch.mirror.refill import refill
+    from creepwatch.store.reader import StoreReader
+
+    lab = load_lab(lab_file)
+    if lab.influxdb is None:
+        raise CreepwatchError(f"{lab_file} has no [influxdb] table, so there is no mirror to refill.")
+    console = Console(stderr=True)
+    with (
+        StoreReader(lab.station.data) as reader,
+        Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
+    ):
+        task = bar.add_task("Sending", total=None)
+        for progress in refill(lab.influxdb, reader, lab.station.name):
+            bar.update(task, completed=progress.done, total=progress.total)
+    if json:
+        print_json({"points": progress.done, "rejected": progress.refusals.total()})
+    else:
+        print(f"Sent {progress.done:,} points to {lab.influxdb.database} at {lab.influxdb.url}.")
+    for reason, lines in progress.refusals.most_common(REASONS_SHOWN):
+        tell(f"Refused ({lines:,}): {reason}")
+    raise typer.Exit(1 if progress.refusals else 0)
+
+
+@mirror.command()
+def rejected(
+    lab_file: LabFile,
+    clear: Annotated[bool, typer.Option("--clear", help="Then empty the list. The records stay.")] = False,
+    json: JsonFlag = False,
+) -> None:
+    """List the lines that InfluxDB refused, and why."""
+    from creepwatch.config.load import load_lab
+    from creepwatch.mirror.rejected import clear_rejected, rejected_lines
+    from creepwatch.store.reader import StoreReader
+    from creepwatch.store.store import Store
+
+    folder = load_lab(lab_file).station.data
+    with StoreReader(folder) as reader:
+        lines = rejected_lines(reader)
+    if json:
+        print_json([asdict(line) for line in lines])
+    elif not lines:
+        print("No line has been set aside.")
+    else:
+        for line in lines:
+            print(f"{datetime.fromtimestamp(line.time, UTC):%Y-%m-%d %H:%M:%S} UTC  {line.reason}")
+            print(f"  {line.line}")
+        tell(f"Once the cause is mended, `creepwatch mirror refill {lab_file}` sends them again.")
+    if clear:
+        with Store(folder) as store:
+            clear_rejected(store)
+            if not store.commit():
+                raise CreepwatchError(f"The list cannot be emptied: {store.writer.failure}.")

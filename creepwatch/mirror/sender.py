@@ -1,0 +1,65 @@
+"""Gets lines to a server, singling out those that it will never take."""
+
+from dataclasses import dataclass
+
+from creepwatch.mirror.apis import TooSlow
+from creepwatch.mirror.server import Refusal, Server
+from creepwatch.mirror.witness import Witness
+
+MAX_BATCH_LINES = 5000  # InfluxData's advice
+# Below this, an answer that never came says nothing about the size of the batch.
+SMALL_BATCH_LINES = 20
+GROWTH = 1.1
+
+
+@dataclass(frozen=True)
+class Rejection:
+    line: bytes
+    reason: str
+
+
+class Sender:
+    def __init__(self, server: Server, witness: Witness) -> None:
+        self._server = server
+        self._witness = witness
+        self.batch_lines = MAX_BATCH_LINES
+        """How many lines the server takes at once, as far as is known."""
+
+    def send_next(self, batches: list[list[bytes]]) -> list[Rejection]:
+        """Take the last batch off the list and send it. If it holds a bad line, its halves go back on."""
+        lines = batches.pop()
+        refusal = self._write(lines)
+        if refusal and _all_bad(lines, refusal):
+            # The lines are to blame only if the server takes a good one, and then refuses them again.
+            self._witness.leave()
+            refusal = self._write(lines)
+        if refusal is None:
+            return []
+        if refusal.expired:
+            # A retention policy may refuse millions. The oldest stands for the rest of its batch.
+            return [Rejection(min(lines, key=lambda line: int(line.rpartition(b" ")[2])), refusal.reason)]
+        if _all_bad(lines, refusal):
+            return [Rejection(line, refusal.reason) for line in lines]
+        middle = len(lines) // 2
+        batches += [lines[:middle], lines[middle:]]
+        return []
+
+    def _write(self, lines: list[bytes]) -> Refusal | None:
+        try:
+            refusal = self._server.write(lines)
+        except TooSlow:
+            self._shrink(lines)
+            raise
+        if refusal is None and 2 * len(lines) >= self.batch_lines:
+            self.batch_lines = min(MAX_BATCH_LINES, round(self.batch_lines * GROWTH))
+        elif refusal and refusal.too_large:
+            self._shrink(lines)
+        return refusal
+
+    def _shrink(self, lines: list[bytes]) -> None:
+        if len(lines) > SMALL_BATCH_LINES:
+            self.batch_lines = min(self.batch_lines, len(lines) // 2)
+
+
+def _all_bad(lines: list[bytes], refusal: Refusal) -> bool:
+    return len(lines) in (1, refusal.dropped)
