@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.curve import CurveSoFar
-from analysis.life.estimate import QUANTILES, Estimate
+from analysis.life.interval import Interval, quantiles_of
 
 # The fit takes the shortest trailing window in which the rate rises by this factor, from its first third to its
 # last. Windows are tried from 2 % to 60 % of the elapsed time.
@@ -39,7 +39,7 @@ def _standardised(curves: Floats) -> Floats:
 _LAWS = _standardised((_TIMES_LEFT[:, None, None] - _ACROSS) ** (1 - _EXPONENTS[:, None]))
 
 
-def from_acceleration(curve: CurveSoFar) -> Estimate | None:
+def from_acceleration(curve: CurveSoFar) -> Interval | None:
     """None until the acceleration is large, sustained and smooth enough to extrapolate."""
     if len(curve.t_s) < _FEWEST_POINTS or not curve.min_rate_per_s:
         return None
@@ -54,11 +54,11 @@ def from_acceleration(curve: CurveSoFar) -> Estimate | None:
         if rises[k : k + 1 + _CONFIRMING_SPANS].all():
             misfits = 1 - (_LAWS @ _standardised(windows[k])) ** 2
             if misfits.min() < _MOST_MISFIT**2:
-                return Estimate(*(curve.now_s + spans_s[k] * _windows_left(misfits)).tolist())
+                return Interval(*(curve.now_s + spans_s[k] * _windows_left(misfits)).tolist())
     return None
 
 
 def _windows_left(misfits: Floats) -> Floats:
     """Quantiles of the time left, given the squared misfit of each time left (rows) and exponent (columns)."""
     weight = (misfits + _USUAL_MISFIT**2) ** (-_INDEPENDENT_READINGS / 2) @ _EXPONENT_WEIGHTS
-    return np.exp(np.interp(QUANTILES, (np.cumsum(weight) - weight / 2) / weight.sum(), np.log(_TIMES_LEFT)))
+    return np.exp(quantiles_of(np.log(_TIMES_LEFT), weight))

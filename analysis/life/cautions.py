@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analysis.curve import CurveSoFar, Stage
 from analysis.life.model import LifeModel
+from analysis.life.relation import POOR_R_SQUARED
 
 NO_MODEL = "Monkman-Grant needs a life model: make one from earlier failures with `creepwatch fit life`."
 STRANGE = "This curve is unlike the life model's earlier failures."
@@ -12,7 +13,6 @@ OUTLIVED = "The specimen has outlived what the life model expects, and is not ac
 # How far beyond the earlier failures a test may lie unremarked. Boumakis et al. (2019) found that a fit made
 # at 43 °C still served at 49 °C, and not at 21 °C.
 _RATE_FACTOR, _STRESS_FACTOR, _TEMPERATURE_MARGIN_DEGC = 1.5, 1.05, 6.0
-_POOR_R_SQUARED = 0.7
 
 
 def about_model(model: LifeModel) -> Iterator[str]:
@@ -26,7 +26,7 @@ def about_model(model: LifeModel) -> Iterator[str]:
         )
     elif relation.slope_assumed:
         yield "The earlier failures do not fix the Monkman-Grant slope, so it is taken as −1."
-    elif relation.line.r_squared < _POOR_R_SQUARED:
+    elif relation.line.r_squared < POOR_R_SQUARED:
         yield (
             f"The Monkman-Grant fit is poor (R² = {relation.line.r_squared:.2f}): "
             "the earlier failures may mix materials, temperatures or units."
@@ -37,7 +37,7 @@ def about_test(curve: CurveSoFar, rate_per_s: float, model: LifeModel) -> Iterat
     """What lies outside the range that the model has seen."""
     rates = [failure.min_rate_per_s for failure in model.failures]
     # In primary creep a rate above the range is still on its way down.
-    too_fast = rate_per_s > max(rates) * _RATE_FACTOR and curve.stage is not Stage.PRIMARY
+    too_fast = faster_than_seen(rate_per_s, model) and curve.stage is not Stage.PRIMARY
     if too_fast or rate_per_s < min(rates) / _RATE_FACTOR:
         yield _outside("creep rate", rates, "/s")
     stresses = [failure.stress_MPa for failure in model.failures if failure.stress_MPa is not None]
@@ -50,6 +50,10 @@ def about_test(curve: CurveSoFar, rate_per_s: float, model: LifeModel) -> Iterat
         low, high = min(heats) - _TEMPERATURE_MARGIN_DEGC, max(heats) + _TEMPERATURE_MARGIN_DEGC
         if not low <= curve.temperature_degC <= high:
             yield _outside("temperature", heats, "°C")
+
+
+def faster_than_seen(rate_per_s: float, model: LifeModel) -> bool:
+    return rate_per_s > _RATE_FACTOR * max(failure.min_rate_per_s for failure in model.failures)
 
 
 def _outside(what: str, seen: list[float], unit: str) -> str:

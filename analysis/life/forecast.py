@@ -1,16 +1,23 @@
-"""When a running test will fail: each method's estimate, and the choice between them."""
+"""When a running test will fail: each method's answer, and the choice between them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from analysis.curve import CurveSoFar, Stage
 from analysis.life import cautions
 from analysis.life.acceleration import from_acceleration
-from analysis.life.estimate import QUANTILES, Estimate
+from analysis.life.interval import QUANTILES, Interval
 from analysis.life.model import LifeModel
 
 MONKMAN_GRANT, SHAPE, ACCELERATION = "monkman-grant", "shape", "acceleration"
 
 _CREEPING = (Stage.PRIMARY, Stage.SECONDARY, Stage.TERTIARY)
+# A runaway that must end within this multiple of the time so far overrules a match that sees none. A gentler
+# one does not: some alloys speed up early in life, and then settle.
+_URGENT = 1.25
+# Before tertiary creep, a forecast is more than a "not before" once its late bound is within this multiple of
+# the time so far. Until then the steady rate may be a pause in primary creep.
+_FIRM = 4.0
 
 
 @dataclass(frozen=True)
@@ -25,62 +32,79 @@ class Forecast:
     failure_lo_s: float | None = None
     failure_hi_s: float | None = None
     method: str | None = None  # what `failure_s` rests on
-    not_before: bool = (
-        False  # the early bound is all that can be trusted, and failure is not known to be near
-    )
+    not_before: bool = False  # only the early bound can be trusted, and failure is not known to be near
+    cautions: tuple[str, ...] = ()
+
+
+class _Choice(NamedTuple):
+    method: str
+    life: Interval
+    firm: bool
     cautions: tuple[str, ...] = ()
 
 
 def forecast(curve: CurveSoFar, model: LifeModel | None, *, failure_strain: float | None = None) -> Forecast:
     """Forecast rupture. `failure_strain` is this specimen's expected strain at rupture, if that is known."""
-    known = Forecast(cautions=tuple(cautions.about_model(model)) if model else (cautions.NO_MODEL,))
+    remarks = tuple(cautions.about_model(model)) if model else (cautions.NO_MODEL,)
     if curve.stage not in _CREEPING or curve.now_s <= 0:
-        return known
+        return Forecast(cautions=remarks)
     runaway = from_acceleration(curve) if curve.stage is Stage.TERTIARY else None
     rate = curve.min_rate_per_s or curve.rate_per_s
     if model is None or rate is None or rate <= 0:
-        return _resting_on(known, ACCELERATION, runaway) if runaway else known
-
+        if runaway is None:
+            return Forecast(cautions=remarks)
+        return Forecast(
+            failure_s=runaway.median_s,
+            failure_lo_s=runaway.lo_s,
+            failure_hi_s=runaway.hi_s,
+            method=ACCELERATION,
+            cautions=remarks,
+        )
     rolling = model.monkman_grant.given_survival(rate, curve.now_s)
     scatter_known = model.monkman_grant.scatter_known
-    known = Forecast(
+    best = _choose(curve, model, rate, rolling, runaway)
+    return Forecast(
         mg_failure_s=rolling.median_s,
         mg_failure_lo_s=rolling.lo_s if scatter_known else None,
         mg_failure_hi_s=rolling.hi_s if scatter_known else None,
         mmg_failure_s=_modified_monkman_grant(model, rate, curve.now_s, failure_strain),
-        not_before=curve.stage is Stage.PRIMARY,
-        cautions=(*known.cautions, *cautions.about_test(curve, rate, model)),
+        failure_s=best.life.median_s,
+        failure_lo_s=best.life.lo_s,
+        failure_hi_s=best.life.hi_s,
+        method=best.method,
+        not_before=not best.firm,
+        cautions=(*remarks, *cautions.about_test(curve, rate, model), *best.cautions),
     )
-    return _best(known, curve, model, rate, rolling, runaway)
 
 
-def _best(
-    known: Forecast,
-    curve: CurveSoFar,
-    model: LifeModel,
-    rate_per_s: float,
-    rolling: Estimate,
-    runaway: Estimate | None,
-) -> Forecast:
-    match = model.shapes.match(curve) if model.shapes else None
-    if match and match.resembles and not (runaway and runaway.hi_s < match.estimate.lo_s):
-        return _resting_on(known, SHAPE, match.estimate)
+def _choose(
+    curve: CurveSoFar, model: LifeModel, rate_per_s: float, rolling: Interval, runaway: Interval | None
+) -> _Choice:
+    slowing, accelerating = curve.stage is Stage.PRIMARY, curve.stage is Stage.TERTIARY
+    outlived = not accelerating and model.monkman_grant.outlived(rate_per_s, curve.now_s)
+    match = model.shapes.match(curve) if model.shapes and not (outlived and slowing) else None
+    if match and match.resembles:
+        if runaway and runaway.hi_s < min(match.life.lo_s, _URGENT * curve.now_s):
+            return _Choice(ACCELERATION, runaway, firm=True)
+        return _Choice(SHAPE, match.life, _is_firm(curve, model, rate_per_s, match.life))
+    strange = (cautions.STRANGE,) if match and not slowing else ()
     if runaway:
-        return _resting_on(known, ACCELERATION, runaway)
-    if curve.stage is not Stage.TERTIARY and model.monkman_grant.outlived(rate_per_s, curve.now_s):
-        known = replace(known, not_before=True, cautions=(*known.cautions, cautions.OUTLIVED))
-        return _resting_on(known, MONKMAN_GRANT, _knowing_only_the_time(curve.now_s))
-    return _resting_on(known, MONKMAN_GRANT, rolling)
+        return _Choice(ACCELERATION, runaway, firm=True, cautions=strange)
+    if outlived:
+        return _Choice(MONKMAN_GRANT, _knowing_only(curve.now_s), firm=False, cautions=(cautions.OUTLIVED,))
+    firm = accelerating or (model.shapes is None and _is_firm(curve, model, rate_per_s, rolling))
+    return _Choice(MONKMAN_GRANT, rolling, firm, strange)
 
 
-def _resting_on(known: Forecast, method: str, estimate: Estimate) -> Forecast:
-    lo_s, median_s, hi_s = estimate
-    return replace(known, failure_s=median_s, failure_lo_s=lo_s, failure_hi_s=hi_s, method=method)
+def _is_firm(curve: CurveSoFar, model: LifeModel, rate_per_s: float, life: Interval) -> bool:
+    if curve.stage is Stage.SECONDARY:
+        return life.hi_s <= _FIRM * curve.now_s and not cautions.faster_than_seen(rate_per_s, model)
+    return curve.stage is Stage.TERTIARY
 
 
-def _knowing_only_the_time(now_s: float) -> Estimate:
-    """The life, if every fraction of it is as likely as any other to have passed."""
-    return Estimate(*(now_s / (1 - quantile) for quantile in QUANTILES))
+def _knowing_only(now_s: float) -> Interval:
+    """The life, if any fraction of it is as likely as any other to have passed."""
+    return Interval(*(now_s / (1 - quantile) for quantile in QUANTILES))
 
 
 def _modified_monkman_grant(

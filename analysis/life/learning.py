@@ -4,15 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from analysis.arrays import Floats
 from analysis.errors import AnalysisError
+from analysis.hindsight import Hindsight, analyze
 from analysis.life.failure import Failure, Shape
 from analysis.life.model import LifeModel
-
-# Bins of 1.25 % of life in the middle, and of 5 % of the distance to the nearer end elsewhere.
-_BIN_EDGES = expit(np.arange(-9, 7.01, 0.05))
 
 
 def failure_from_curve(
@@ -23,25 +20,37 @@ def failure_from_curve(
     stress_MPa: float | None = None,
     temperature_degC: float | None = None,
 ) -> Failure:
-    """What a curve teaches, given that it ends in rupture. Times are in seconds since loading."""
-    times, strains = np.asarray(t_s, dtype=float), np.asarray(strain, dtype=float)
-    life_s = float(times.max())
-    shape = _condensed(times / life_s, strains)
-    middles = np.arange(0.05, 0.951, 0.01)
-    ends = np.interp([middles - 0.05, middles + 0.05], shape.age, shape.strain)
-    rates = (ends[1] - ends[0]) / (0.1 * life_s)
-    if not (rates > 0).any():
-        raise AnalysisError(f"{name}: the strain never rises")
-    rate = float(rates[rates > 0].min())
-    return Failure(name, life_s, rate, float(strains[times.argmax()]), stress_MPa, temperature_degC, shape)
+    """What a curve teaches, given that it ends in rupture."""
+    seen = analyze(t_s, strain, failed=True)
+    return failure_from_hindsight(name, seen, stress_MPa=stress_MPa, temperature_degC=temperature_degC)
+
+
+def failure_from_hindsight(
+    name: str, seen: Hindsight, *, stress_MPa: float | None = None, temperature_degC: float | None = None
+) -> Failure:
+    if seen.failure_s is None or seen.failure_s <= seen.loaded_s:
+        raise AnalysisError("it does not end in a failure under load")
+    if not seen.min_rate_per_s:
+        raise AnalysisError("no creep rate stands out from its noise")
+    life_s = seen.failure_s - seen.loaded_s
+    age = _rounded((seen.curve.t_s - seen.loaded_s) / life_s)
+    _, kept = np.unique(age, return_index=True)
+    kept = kept[(age[kept] >= 0) & (age[kept] <= 1)]
+    return Failure(
+        name=name,
+        life_s=life_s,
+        min_rate_per_s=seen.min_rate_per_s,
+        failure_strain=seen.failure_strain if seen.failure_strain and seen.failure_strain > 0 else None,
+        stress_MPa=stress_MPa,
+        temperature_degC=temperature_degC,
+        shape=Shape(age[kept], _rounded(seen.curve.strain[kept])) if len(kept) > 1 else None,
+    )
 
 
 def learn_life_model(name: str, failures: Iterable[Failure], *, simulated: bool = False) -> LifeModel:
     return LifeModel(name, tuple(failures), simulated)
 
 
-def _condensed(age: Floats, strain: Floats) -> Shape:
-    bins = np.searchsorted(_BIN_EDGES, age)
-    count = np.bincount(bins)
-    used = count > 0
-    return Shape(np.bincount(bins, age)[used] / count[used], np.bincount(bins, strain)[used] / count[used])
+def _rounded(values: Floats) -> Floats:
+    """To eight digits, which is more than any sensor gives, and halves the size of a model's file."""
+    return np.array([float(f"{value:.8g}") for value in values.tolist()])

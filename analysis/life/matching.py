@@ -13,12 +13,12 @@ from scipy.special import expit
 
 from analysis.arrays import Floats
 from analysis.curve import CurveSoFar
-from analysis.life.estimate import QUANTILES, Estimate
 from analysis.life.failure import Failure, Shape
+from analysis.life.interval import Interval, quantiles_of
 from analysis.life.trailing import WINDOW_STARTS, trailing_creep
 
 # From 0.7 % to 99.9 % of life, closer together towards both ends.
-_LOGITS = np.arange(-5, 7.01, 0.05)
+_LOGITS = np.arange(-5, 7.01, 0.08)
 _AGES = expit(_LOGITS)
 _WINDOWS = len(WINDOW_STARTS)
 _FEWEST_POINTS = 8
@@ -36,12 +36,17 @@ _DEGREES_OF_FREEDOM = 4
 # The likelihood is raised to this power, which widens the intervals until they hold as often as they claim.
 _TRUST = 0.9
 # A curve that is this many standard deviations from the family at every age is not of its kind.
-_STRANGE_SD = 12.0
+_STRANGE_SD = 7.0
+# The last moments differ in ways that no curve shows beforehand. So ln(time left) is blurred, by this standard
+# deviation at the very end, by half of it at 92 % of life, and hardly at all before 75 %.
+_LAST_MOMENTS_SD = 0.4
+_BLUR = np.exp(-((np.subtract.outer(_LOGITS, _LOGITS) / (_LAST_MOMENTS_SD * _AGES**8)) ** 2) / 2)
+_BLUR /= _BLUR.sum(axis=0)
 
 
 @dataclass(frozen=True)
 class Match:
-    estimate: Estimate
+    life: Interval
     resembles: bool
 
 
@@ -75,11 +80,9 @@ class ShapeFamily:
         log_lives = np.log(seen_s / _AGES) - self._mean_log_life
         distance, log_size = self._compare(*trailing_creep(curve.t_s, curve.strain, seen_s), log_lives)
         log_weight = _TRUST * (_log_student(distance, _WINDOWS) - log_size) + self._log_prior(log_lives)
-        weight = np.exp(log_weight - log_weight[still_possible].max())[still_possible]
-        logits = np.interp(
-            QUANTILES, (np.cumsum(weight) - weight / 2) / weight.sum(), _LOGITS[still_possible]
-        )
-        return Match(Estimate(*(seen_s / expit(logits[::-1])).tolist()), distance.min() < _STRANGE_SD**2)
+        weight = (_BLUR @ np.exp(log_weight - log_weight.max()))[still_possible]
+        ages = expit(quantiles_of(_LOGITS[still_possible], weight))
+        return Match(Interval(*(seen_s / ages[::-1]).tolist()), bool(distance.min() < _STRANGE_SD**2))
 
     def _compare(self, creep: Floats, noise: Floats, log_lives: Floats) -> tuple[Floats, Floats]:
         """At each age: the squared Mahalanobis distance, and half the covariance's log determinant."""

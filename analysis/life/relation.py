@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
 from analysis.arrays import Floats
-from analysis.life.estimate import LEVEL, QUANTILES, Estimate
+from analysis.life.interval import LEVEL, QUANTILES, Interval
 from analysis.regression import Line, fit_line
 
 FEWEST_FOR_SCATTER = 3
+POOR_R_SQUARED = 0.7
 # Stands in for the scatter of ln(life) where there are too few failures: a factor of about 2.7 either way.
 _ASSUMED_SD, _ASSUMED_DEGREES_OF_FREEDOM = 0.5, 5
 # Keeps a perfect fit from dividing by zero.
 _LEAST_SD = 1e-3
-# Keeps the far tail of Student's t from overflowing: e^50 lives is "never" in any unit.
-_MOST_LOG_REACH = 50.0
+# These keep the far tails of Student's t finite, and ln(life ÷ time so far) above zero.
+_LEAST_CHANCE, _LEAST_AHEAD, _MOST_AHEAD = 1e-100, 1e-4, 50.0
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,15 @@ class MonkmanGrant:
         lo, hi = self.line.prediction_interval(np.log(np.asarray(rate_per_s, dtype=float)), level)
         return np.exp(lo), np.exp(hi)
 
-    def given_survival(self, rate_per_s: float, now_s: float) -> Estimate:
+    def given_survival(self, rate_per_s: float, now_s: float) -> Interval:
         """The life of a specimen that has this rate and is known to have lasted until now."""
         (centre, sd, freedom), log_now = self._log_life(rate_per_s), math.log(now_s)
         still_alive = stdtr(freedom, (centre - log_now) / sd)
-        log_life = centre - sd * stdtrit(freedom, still_alive * (1 - np.array(QUANTILES)))
-        ahead = np.clip(np.nan_to_num(log_life - log_now), _LEAST_SD, _MOST_LOG_REACH)
-        return Estimate(*(now_s * np.exp(ahead)).tolist())
+        scores = stdtrit(
+            freedom, [max(still_alive, _LEAST_CHANCE) * (1 - each) for each in QUANTILES]
+        ).tolist()
+        ahead = (min(max(centre - sd * score - log_now, _LEAST_AHEAD), _MOST_AHEAD) for score in scores)
+        return Interval(*(now_s * math.exp(each) for each in ahead))
 
     def outlived(self, rate_per_s: float, now_s: float) -> bool:
         """Whether the specimen has lasted beyond the prediction interval."""
