@@ -62,19 +62,19 @@ def _parameters(quantities: Iterable[str]) -> list[inspect.Parameter]:
         _option("decimal", str, "MARK", "The decimal mark: point or comma."),
         _option("day_first", bool, None, "How to read 01/02/2025.", "--day-first/--month-first"),
         _option("zone", str, "NAME", "The zone of the file's clock times, such as Europe/Berlin."),
-        _option("data", Path, "DIR", "Read stored tests, named in place of files, from this data folder."),
     ]
 
 
 def _gather(given: dict[str, Any]) -> ReadOptions:
-    fields = {name: ",".join(value) if isinstance(value, list) else value for name, value in given.items()}
+    fields: dict[str, Any] = {
+        name: ",".join(value) if isinstance(value, list) else value for name, value in given.items()
+    }
     if (length := fields.pop("gauge_length")) is not None:
         fields["gauge_length_mm"] = quantity(length, "mm", "--gauge-length")
     return ReadOptions(**fields)
 
 
-def _reading(quantities: Iterable[str]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    added = _parameters(quantities)
+def _reading(*added: inspect.Parameter) -> Callable[[Callable[..., None]], Callable[..., None]]:
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
@@ -90,10 +90,15 @@ def _reading(quantities: Iterable[str]) -> Callable[[Callable[..., None]], Calla
     return decorate
 
 
-reads_files = _reading(CURVE)
+_DATA = _option("data", Path, "DIR", "Read stored tests, named in place of files, from this data folder.")
+
+reads_files = _reading(*_parameters(CURVE), _DATA)
 """Gives a command the read options, and hands them to its parameter `options: ReadOptions`."""
 
-reads_series = _reading(SERIES)
+reads_outside_files = _reading(*_parameters(CURVE))
+"""As `reads_files`, for a command with a `--data` of its own."""
+
+reads_series = _reading(*_parameters(SERIES), _DATA)
 """As `reads_files`, with the options for a table of rates and lives as well."""
 
 

@@ -44,7 +44,7 @@ def _spread(column: Column, rows: NDArray[np.intp], length: int) -> Column:
 
 def _waveform_times(channel: Any) -> Floats:
     offset, step = (float(channel.properties.get(key, 0)) for key in ("wf_start_offset", "wf_increment"))
-    return np.round(offset + step * np.arange(len(channel)), 12)
+    return np.round(offset + step * np.arange(len(channel), dtype=np.float64), 12)
 
 
 def _on_one_axis(channels: Sequence[Any], columns: Sequence[Column]) -> list[Column]:

@@ -10,6 +10,7 @@ from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.numbers import decimal_mark, split_number, to_number
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
+from creepwatch.files.own import CHANNEL, RAW, is_own
 from creepwatch.files.table import Column, Kind, Table, count
 from creepwatch.files.titles import split_title
 from creepwatch.files.units import is_unit, tidy
@@ -80,11 +81,12 @@ def named_columns(table: Table, wanted: str) -> list[Column]:
 
 def candidates(table: Table, quantity: Quantity, options: ReadOptions) -> list[Column]:
     """The columns that could hold the quantity, from the strongest kind of evidence that there is."""
-    if wanted := table.metadata.get(f"{quantity.name} column"):  # as an export states it
-        return [column for column in table.columns if column.name == wanted[0]]
+
     numeric = [
         each for each in table.columns if each.kind is Kind.NUMBER and not quantity.is_ruled_out(each.name)
     ]
+    if is_own(table):  # the rig's own figures, and not the single sensors behind them
+        numeric = [each for each in numeric if not each.name.startswith((CHANNEL, RAW))]
     unit_given = bool(given(options, quantity, "unit"))
     fitting = [
         each for each in numeric if quantity.dimension(each.unit or "") or (unit_given and not each.unit)
@@ -119,7 +121,7 @@ def _converted(table: Table, column: Column, quantity: Quantity, unit: str | Non
         has_option = hasattr(NO_OPTIONS, f"{quantity.name}_unit")
         fix = f"Give --{quantity.name}-unit" if has_option else "Put the unit in its title"
         raise Doubt(table, f"{about} {fault}. {fix}, such as {quantity.example_units}")
-    values, blanked = _blank_codes(column.values)
+    values, blanked = (column.values, 0) if is_own(table) else _blank_codes(column.values)
     note = f'"{column.name}" ' + ("as a ratio" if unit in ("-", "1", "ratio") else f"in {unit}")
     if blanked:
         note += f" ({count(blanked, 'no-reading code')} taken as missing)"

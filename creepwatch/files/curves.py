@@ -1,18 +1,21 @@
 """A creep curve from any supported file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.columns import Doubt, find, find_extra, given, stated
+from creepwatch.files import own
+from creepwatch.files.columns import Doubt, find, find_extra, given, named_columns, stated
 from creepwatch.files.loading import direction, find_loading
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.table import Progress, Table, count, no_progress
 from creepwatch.files.tables import read_table
-from creepwatch.files.timeline import Timeline, moment_on, read_timeline, rising_rows
+from creepwatch.files.timeline import moment_on, read_timeline, rising_rows, utc_of
 from creepwatch.files.vocabulary import (
     DISPLACEMENT,
     FORCE,
@@ -29,7 +32,11 @@ _BRIEF_REST = 0.01
 
 @dataclass(frozen=True)
 class Curve:
-    """One test. Time rises strictly from loading, and strain is finite and positive under load."""
+    """One test. Time rises from loading, and strain is positive under load.
+
+    A stored or exported test has exactly the records that the live analysis was fed, so its strain is NaN
+    where the sensors failed. Any other curve has finite strain at strictly rising times.
+    """
 
     name: str
     t_s: Floats
@@ -41,7 +48,13 @@ class Curve:
     nominal_stress_MPa: float | None = None  # from the preamble, or else the column's median
     nominal_temperature_degC: float | None = None
     force_N: Floats | None = None
-    loaded_at: float | None = None  # seconds since 1970 in UTC, if the file has dates of a known zone
+    loaded_at: float | None = None  # UTC seconds since 1970, if the file has dates
+    failed: bool | None = None  # known only of creepwatch's own tests
+    whole: "Curve | None" = field(default=None, repr=False)
+
+    def in_hindsight(self) -> "Curve":
+        """Also with the records that the live analysis never saw, and without those that have no strain."""
+        return self.whole or self
 
 
 def gauge_length(table: Table, options: ReadOptions) -> float | None:
@@ -83,12 +96,16 @@ def _extra(table: Table, quantity: Quantity, options: ReadOptions, notes: list[s
     taken = find_extra(table, quantity, options, notes)
     if not taken or (level := _median(taken.values)) is None:
         return None
-    return -taken.values if level < 0 and quantity is not TEMPERATURE else taken.values
+    return (
+        -taken.values if level < 0 and quantity is not TEMPERATURE and not own.is_own(table) else taken.values
+    )
 
 
-def _select(curve: Curve, rows: object) -> Curve:
-    series = {name: value[rows] for name, value in vars(curve).items() if isinstance(value, np.ndarray)}  # type: ignore[call-overload]
-    return replace(curve, **series)
+def _select(curve: Curve, rows: NDArray[Any] | slice) -> Curve:
+    arrays: dict[str, Any] = {
+        name: each[rows] for name, each in vars(curve).items() if isinstance(each, np.ndarray)
+    }
+    return replace(curve, **arrays)
 
 
 def _usable(table: Table, curve: Curve, notes: list[str]) -> Curve:
@@ -134,27 +151,25 @@ def _zero_at_loading(curve: Curve, any_offset: bool, dated: bool, notes: list[st
     return replace(curve, strain=curve.strain - np.median(curve.strain[: loading.idle_rows])), start_s
 
 
-def _from_loading(curve: Curve, start_s: float, timeline: Timeline, notes: list[str]) -> Curve:
+def _from_loading(curve: Curve, start_s: float, notes: list[str]) -> Curve:
     if early := int(curve.t_s.searchsorted(start_s)):
         notes.append(f"dropped {count(early, 'row')} from before loading")
     curve = _select(curve, slice(early, None))
-    loaded_at = timeline.zero_s + start_s if timeline.zoned and timeline.zero_s is not None else None
-    return replace(curve, t_s=np.round(curve.t_s - start_s, 9) if start_s else curve.t_s, loaded_at=loaded_at)
+    return replace(curve, t_s=np.round(curve.t_s - start_s, 9)) if start_s else curve
 
 
-def curve_of(table: Table, name: str, options: ReadOptions = NO_OPTIONS) -> Curve:
-    timeline = read_timeline(table, options)
-    notes = [*table.notes, *timeline.notes]
+def _as_measured(
+    table: Table, name: str, t_s: Floats, options: ReadOptions, notes: list[str]
+) -> tuple[Curve, bool]:
+    """Every row in the units used inside, and whether the strain comes from a displacement."""
     strain, is_displacement = _strain(table, options, notes)
     stress, heat, force = (_extra(table, each, options, notes) for each in (STRESS, TEMPERATURE, FORCE))
-    curve = Curve(name, timeline.t_s, strain, stress, heat, gauge_length(table, options), force_N=force)
-    curve = _positive(_usable(table, curve, notes), notes)
-    start_s = 0.0
-    if options.loaded_at:
-        start_s = moment_on(timeline, options.loaded_at, options)
-    elif not timeline.from_loading and curve.t_s[0] >= 0:
-        curve, start_s = _zero_at_loading(curve, is_displacement, timeline.zero_s is not None, notes)
-    curve = _from_loading(curve, start_s, timeline, notes)
+    return Curve(
+        name, t_s, strain, stress, heat, gauge_length(table, options), force_N=force
+    ), is_displacement
+
+
+def _finished(table: Table, curve: Curve, notes: list[str]) -> Curve:
     if len(curve.t_s) < 2:
         raise Doubt(table, "it has fewer than two rows with different times from loading on")
     stress_MPa, degC = stated(table, STRESS), stated(table, TEMPERATURE)
@@ -164,6 +179,35 @@ def curve_of(table: Table, name: str, options: ReadOptions = NO_OPTIONS) -> Curv
         nominal_stress_MPa=abs(stress_MPa) if stress_MPa else _median(curve.stress_MPa),
         nominal_temperature_degC=_median(curve.temperature_degC) if degC is None else degC,
     )
+
+
+def _own_curve(table: Table, options: ReadOptions) -> Curve:
+    """The daemon has already settled the sign, the zero and the time of loading."""
+    if not (loaded := own.fact(table, "loaded at")):
+        raise Doubt(table, "this test has not been loaded yet")
+    time_s, live = (named_columns(table, title)[0].values for title in (own.SINCE_LOADING, own.LIVE))
+    notes = list(table.notes)
+    curve, _ = _as_measured(table, own.fact(table, "test") or table.source, time_s, options, notes)
+    failed = own.fact(table, "failed at") is not None
+    curve = replace(curve, loaded_at=utc_of(loaded, f"{table.source}: loaded at", options), failed=failed)
+    whole = _finished(table, _from_loading(_usable(table, curve, []), 0.0, []), notes)
+    return replace(_finished(table, _select(curve, live == 1), notes), whole=whole)
+
+
+def curve_of(table: Table, name: str, options: ReadOptions = NO_OPTIONS) -> Curve:
+    if own.is_own(table) and not (options.time_column or options.loaded_at):
+        return _own_curve(table, options)
+    timeline = read_timeline(table, options)
+    notes = [*table.notes, *timeline.notes]
+    curve, is_displacement = _as_measured(table, name, timeline.t_s, options, notes)
+    curve = _positive(_usable(table, curve, notes), notes)
+    start_s = 0.0
+    if options.loaded_at:
+        start_s = moment_on(timeline, options.loaded_at, options)
+    elif not timeline.from_loading and curve.t_s[0] >= 0:
+        curve, start_s = _zero_at_loading(curve, is_displacement, timeline.zero_at is not None, notes)
+    loaded_at = None if timeline.zero_at is None else timeline.zero_at + start_s
+    return _finished(table, replace(_from_loading(curve, start_s, notes), loaded_at=loaded_at), notes)
 
 
 def read_curve(

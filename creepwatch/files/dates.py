@@ -16,7 +16,20 @@ from creepwatch.files.table import Kind
 DAY_S = 86_400
 SHAPE = str.maketrans("023456789", "111111111")
 
-_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez".split()
+_MONTHS = (
+    "jan",
+    "feb",
+    "mar|mär|mrz",
+    "apr",
+    "may|mai",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "oct|okt",
+    "nov",
+    "dec|dez",
+)
 _MONTH_NAME = rf"(?P<month_name>{'|'.join(_MONTHS)})[a-zä]*\.?"
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1}
 _ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}

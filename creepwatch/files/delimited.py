@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def _check_line_count(path: Path) -> None:
                 limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
 
 
-def _blocks(file: io.TextIOWrapper, size: int, progress: Progress) -> Iterator[Lines]:
+def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[Lines]:
     """Whole lines, a block at a time. Only the file's last line can lack its line end."""
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(limits.MAX_LINE_CHARACTERS + 1)

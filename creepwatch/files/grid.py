@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -117,7 +117,7 @@ class Grid:
         return [mark or usual for mark in own]
 
     def _transpose(self, rows: Sequence[Row]) -> list[Sequence[str]]:
-        columns: list[Sequence[str]] = list(zip_longest(*rows, fillvalue=""))[: self.width]
+        columns: list[Sequence[str]] = list(islice(zip_longest(*rows, fillvalue=""), self.width))
         return columns + [[""] * len(rows)] * (self.width - len(columns))
 
     @property
@@ -156,7 +156,9 @@ class Grid:
         for row in np.flatnonzero(no_values | gaps.get(0, keep)).tolist():
             keep[row] = self._is_data(cells, row, no_values[row])
         for index, gap in gaps.items():
-            self._columns[index].note_unreadable([cells[index][row] for row in np.flatnonzero(gap & keep)])
+            self._columns[index].note_unreadable(
+                [cells[index][row] for row in np.flatnonzero(gap & keep).tolist()]
+            )
         self._append([piece[keep] for piece in pieces])
 
     def _is_data(self, cells: Sequence[Sequence[str]], row: int, no_values: bool) -> bool:

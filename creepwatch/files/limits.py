@@ -8,6 +8,7 @@ MAX_COLUMNS = 2_000
 MAX_VALUES = 400_000_000  # 3.2 GB as numbers
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_PREAMBLE_LINES = 20_000
+SHEET_ROWS = 1_048_576  # Excel's own limit
 MAX_UNPACKED_SHEET_BYTES = 1_000_000_000  # a full sheet of 1,048,576 rows by 20 columns
 MAX_UNPACKED_PART_BYTES = 100_000_000  # a workbook's other parts, which are held in memory whole
 

@@ -34,12 +34,12 @@ def find_loading(t_s: Floats, signal: Floats, *, from_zero: bool) -> Loading | N
     With `from_zero`, rest must be near zero: a step from one load to the next is not the loading.
     """
     rest = np.median(signal[:_IDLE_ROWS])
-    band = _NOISE_BAND * np.ptp(signal[:_IDLE_ROWS])
+
     steps = np.abs(np.diff(signal))
     if len(signal) <= 2 * _IDLE_ROWS or not steps.any():
         return None
-    resolution = steps[steps > 0].min() if np.count_nonzero(steps) > _CLEAR else 0.0
-    band = max(band, resolution)
+    resolution = float(steps[steps > 0].min()) if np.count_nonzero(steps) > _CLEAR else 0.0
+    band = max(_NOISE_BAND * float(np.ptp(signal[:_IDLE_ROWS])), resolution)
     risen = int((signal > rest + _CLEAR * band).argmax())
     if risen < _IDLE_ROWS:
         return None

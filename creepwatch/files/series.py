@@ -12,6 +12,7 @@ from creepwatch.files import units
 from creepwatch.files.columns import Doubt, Taken, candidates, find, find_extra, take
 from creepwatch.files.curves import Curve, curve_of, gauge_length, read_curve
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
+from creepwatch.files.own import fact, is_own
 from creepwatch.files.table import Column, Kind, Progress, Table, count, no_progress
 from creepwatch.files.tables import read_table
 from creepwatch.files.vocabulary import (
@@ -172,12 +173,12 @@ def _from_list(table: Table, files: Column, options: ReadOptions, progress: Prog
     return Series(tuple(tests), tuple(notes))
 
 
-def _file_column(table: Table) -> Column | None:
-    for column in table.columns:
-        if column.kind is Kind.TEXT and len(set(column.values[:100])) > min(table.rows, 100) / 2:
-            if _FILE_TITLE.fullmatch(plain_words(column.name)) or _FILE_NAME.fullmatch(column.values[0]):
-                return column
-    return None
+def _names_files(column: Column) -> bool:
+    """A curve may repeat its own file's name in every row, but a list names a new one in each."""
+    first = column.values[:100]
+    if column.kind is not Kind.TEXT or len(set(first)) <= len(first) / 2:
+        return False
+    return bool(_FILE_TITLE.fullmatch(plain_words(column.name)) or _FILE_NAME.fullmatch(first[0]))
 
 
 def _lives_options(table: Table, options: ReadOptions) -> ReadOptions | None:
@@ -192,9 +193,21 @@ def _lives_options(table: Table, options: ReadOptions) -> ReadOptions | None:
     return None
 
 
+def _from_own(table: Table, options: ReadOptions) -> Series:
+    curve = curve_of(table, table.source, options)
+    other: dict[str, str | float] = {
+        name: said for name in ("material", "rig") if (said := fact(table, name))
+    }
+    return Series(
+        (_with_curve(SeriesTest(curve.name, failed=curve.failed, other=other), curve),), curve.notes
+    )
+
+
 def _from_file(path: Path, options: ReadOptions, progress: Progress) -> Series:
     table = read_table(path, options, progress)
-    files, lives = _file_column(table), _lives_options(table, options)
+    if is_own(table):
+        return _from_own(table, options)
+    files, lives = next(filter(_names_files, table.columns), None), _lives_options(table, options)
     if files and not (lives and candidates(table, RATE, options)):
         return _from_list(table, files, options, progress)
     if lives:

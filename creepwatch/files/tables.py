@@ -9,6 +9,7 @@ from creepwatch.files.binary import read_parquet, read_tdms
 from creepwatch.files.delimited import read_delimited
 from creepwatch.files.limits import MAX_FILE_BYTES, check_limit
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
+from creepwatch.files.own import check_format, unguarded
 from creepwatch.files.table import Column, Progress, Table, no_progress
 
 __all__ = ["Column", "Table", "read_table"]
@@ -56,18 +57,30 @@ def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Table:
         if start.startswith(magic):
             raise CreepwatchError(reason)
     if start not in _FORMATS:
-        return read_delimited(path, options, progress)
+        return unguarded(read_delimited(path, options, progress))
     format_name, reader = _FORMATS[start]
     with _damage_reported(format_name):
         return reader(path, options, progress)
 
 
+def _read_stored(name: str, folder: Path) -> Table:
+    from creepwatch.files.stored import stored_table
+    from creepwatch.store.reader import StoreReader
+
+    with StoreReader(folder) as reader:
+        return stored_table(reader, reader.test(name))
+
+
 def read_table(
     path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
 ) -> Table:
-    """The columns of a file, in the file's own units."""
+    """The columns of a file, in the file's own units. With `options.data`, those of a stored test."""
+    if options.data:
+        return _read_stored(str(path), options.data)
     try:
-        return _read_file(Path(path), options, progress)
+        table = _read_file(Path(path), options, progress)
+        check_format(table)
+        return table
     except CreepwatchError as error:
         raise CreepwatchError(f"{path}: {error}") from error
     except MemoryError:

@@ -14,7 +14,7 @@ from creepwatch.files.dates import DAY_S, date_kind, read_dates, settle_order
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.table import Column, Kind, Table, count, say_date
 from creepwatch.files.vocabulary import TIME, plain_words
-from creepwatch.files.zones import daylight_saving, find_zone, utc_offsets
+from creepwatch.files.zones import daylight_saving, find_zone, local_offset_s, utc_offsets
 from creepwatch.quantities import quantity
 
 _DATED = (Kind.DATE, Kind.INSTANT)
@@ -33,8 +33,7 @@ class Timeline:
     t_s: Floats  # NaN where missing
     notes: tuple[str, ...]
     from_loading: bool = False  # the file says so
-    zero_s: float | None = None  # the date at t_s = 0, in seconds since 1970
-    zoned: bool = False  # whether that date is in UTC, and not on a clock of unknown zone
+    zero_at: float | None = None  # UTC seconds since 1970 at t_s = 0, if the file has dates
 
 
 def _first(values: Floats) -> float:
@@ -49,18 +48,27 @@ def _from_dates(table: Table, columns: Sequence[Column], options: ReadOptions) -
     known = (seconds > _CALENDAR_S[0]) & (seconds < _CALENDAR_S[1])
     if not known.any():
         raise Doubt(table, f'column "{columns[0].name}" holds no possible date')
-    seconds[~known] = np.nan
+    rows = np.flatnonzero(known)[:: -1 if _is_reversed(seconds[known]) else 1]
+    wall_s = seconds[rows]
     names = " and ".join(f'"{column.name}"' for column in columns)
-    notes = [f"time: {names}, counted from {say_date(_first(seconds))}"]
-    zoned = any(column.kind is Kind.INSTANT for column in columns)
-    if not zoned and options.zone:
-        seconds[known] -= utc_offsets(seconds[known], find_zone(options.zone))
-    elif not zoned and (shifts := daylight_saving(seconds[known])) is not None:
-        jump = say_date(seconds[known][np.flatnonzero(shifts)[0]])
-        notes.append(f"took out the daylight-saving change at {jump} (--zone UTC leaves the clock as it is)")
-        seconds[known] -= shifts
-    zero_s = float(np.nanmin(seconds[known][[0, -1]]) if _is_reversed(seconds[known]) else _first(seconds))
-    return Timeline(np.round(seconds - zero_s, 6), tuple(notes), False, zero_s, zoned or bool(options.zone))
+    notes = [f"time: {names}, counted from {say_date(wall_s[0])}"]
+    zoned = columns[0].kind is Kind.INSTANT
+    even_s = wall_s if zoned else _without_clock_changes(wall_s, options, notes)
+    t_s = np.full(len(seconds), np.nan)
+    t_s[rows] = np.round(even_s - even_s[0], 6)
+    return Timeline(
+        t_s, tuple(notes), zero_at=float(wall_s[0]) if zoned else _to_utc(float(wall_s[0]), options)
+    )
+
+
+def _without_clock_changes(wall_s: Floats, options: ReadOptions, notes: list[str]) -> Floats:
+    if options.zone:
+        return wall_s - utc_offsets(wall_s, find_zone(options.zone))
+    if (shifts := daylight_saving(wall_s)) is None:
+        return wall_s
+    jump = say_date(wall_s[np.flatnonzero(shifts)[0]])
+    notes.append(f"took out the daylight-saving change at {jump} (--zone UTC leaves the clock as it is)")
+    return wall_s - shifts
 
 
 def _is_reversed(t: Floats) -> bool:
@@ -143,21 +151,29 @@ def read_timeline(table: Table, options: ReadOptions) -> Timeline:
     return _from_clock(columns[0]) if kinds == [Kind.CLOCK] else _from_numbers(table, columns[0], options)
 
 
+def _to_utc(wall_s: float, options: ReadOptions) -> float:
+    """A clock of unknown zone is taken to be in this computer's."""
+    if options.zone:
+        return wall_s - float(utc_offsets(np.array([wall_s]), find_zone(options.zone))[0])
+    return wall_s - local_offset_s(wall_s)
+
+
+def utc_of(text: str, name: str, options: ReadOptions) -> float:
+    """The UTC seconds of a date, with or without a time and a zone, that was written for `name`."""
+    if (kind := date_kind(text)) in _DATED:
+        (seconds,), doubt = settle_order(read_dates([text], kind), options.day_first)
+        if not doubt and _CALENDAR_S[0] < seconds < _CALENDAR_S[1]:
+            return float(seconds) if kind is Kind.INSTANT else _to_utc(float(seconds), options)
+    raise CreepwatchError(f'{name}: "{text}" is not a clear date. Write it as "2025-03-31 14:05"')
+
+
 def moment_on(timeline: Timeline, text: str, options: ReadOptions) -> float:
     """Where on the timeline the user's --loaded-at lies: a duration, or a date and time."""
-    kind = date_kind(text)
-    if kind not in _DATED:
+    if date_kind(text) not in _DATED:
         return quantity(text, "s", "--loaded-at")
-    seconds, doubt = settle_order(read_dates([text], kind), options.day_first)
-    if doubt or not _CALENDAR_S[0] < seconds[0] < _CALENDAR_S[1] or timeline.zero_s is None:
-        raise CreepwatchError(
-            '--loaded-at: give a date as "2025-03-31 14:05", and only for a file with dates; else as "90 s"'
-        )
-    if kind is Kind.DATE and timeline.zoned:
-        seconds = seconds - utc_offsets(seconds, find_zone(options.zone or "UTC"))
-    elif kind is Kind.INSTANT and not timeline.zoned:
-        raise CreepwatchError("--loaded-at has a zone, but the file's dates have none. Give --zone")
-    return float(seconds[0] - timeline.zero_s)
+    if timeline.zero_at is None:
+        raise CreepwatchError('--loaded-at: the file has no dates, so give a time such as "90 s"')
+    return utc_of(text, "--loaded-at", options) - timeline.zero_at
 
 
 def rising_rows(table: Table, t_s: Floats, notes: list[str]) -> NDArray[np.intp]:
@@ -182,4 +198,4 @@ def rising_rows(table: Table, t_s: Floats, notes: list[str]) -> NDArray[np.intp]
     for dropped, reason in ((repeated, "a repeated time"), (backward, "a time out of order")):
         if dropped.any():
             notes.append(f"dropped {count(int(dropped.sum()), 'row')} with {reason}")
-    return rows[~(backward | repeated)]
+    return np.compress(~(backward | repeated), rows)

@@ -21,7 +21,6 @@ from creepwatch.files.sheets import named_sheet, only_sheet
 from creepwatch.files.table import Progress, Table
 from creepwatch.files.titles import Row
 
-SHEET_ROWS = 1_048_576
 _BLOCK_ROWS = 2_000
 _SHOWN_AS_PERCENT = re.compile(r'[^"\\]*%')
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
@@ -59,7 +58,7 @@ def _as_text(cell: Any) -> str:
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the stated ones are often wrong
     for number, cells in enumerate(sheet.iter_rows(), 1):
-        limits.check_limit(number, SHEET_ROWS, "rows in a sheet")
+        limits.check_limit(number, limits.SHEET_ROWS, "rows in a sheet")
         row = [_as_text(cell) for cell in cells[: limits.MAX_COLUMNS + 1]]
         while row and not row[-1]:
             row.pop()
@@ -93,7 +92,7 @@ def read_workbook(path: Path, options: ReadOptions, progress: Progress) -> Table
         warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which do not matter
         with closing(openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)) as book:
             name = _choose_sheet(book, options)
-            stated_rows = book[name].max_row or SHEET_ROWS
+            stated_rows = book[name].max_row or limits.SHEET_ROWS
             rows = _rows(book[name])
             grid = _begin(rows, options)
             for done, block in enumerate(iter(lambda: list(islice(rows, _BLOCK_ROWS)), []), 2):

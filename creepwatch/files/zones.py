@@ -1,5 +1,6 @@
 """From the times on a wall clock to times that run evenly."""
 
+import time
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -26,6 +27,15 @@ def find_zone(name: str) -> tzinfo:
 def _offset_s(wall_s: float, zone: tzinfo, fold: int) -> float:
     moment = (_EPOCH + timedelta(seconds=wall_s)).replace(tzinfo=zone, fold=fold)
     return (moment.utcoffset() or timedelta()).total_seconds()
+
+
+def local_offset_s(wall_s: float) -> float:
+    from tzlocal import get_localzone
+
+    try:
+        return _offset_s(wall_s, get_localzone(), 0)
+    except (ZoneInfoNotFoundError, ValueError):  # the computer's zone has no name
+        return time.localtime().tm_gmtoff
 
 
 def utc_offsets(wall_s: Floats, zone: tzinfo) -> Floats:
