@@ -59,7 +59,7 @@ def find_hold(t_s: Floats, deformation: Floats) -> Hold:
     _require_records(np.unique(t).size)
     noise = noise_of(y)
     y = without_spikes(y, noise)
-    if y.max() + y.min() < 2 * y[0]:  # compression, or a sensor that points the other way
+    if y.max() < -y.min():  # compression
         y = -y
     end = _end_of_hold(y, noise)
     _require_records(end)
@@ -74,8 +74,11 @@ def find_hold(t_s: Floats, deformation: Floats) -> Hold:
 
 
 def noise_of(values: Floats) -> float:
-    """The standard deviation of one record, from the median of the second differences."""
-    return float(1.4826 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6))
+    """The standard deviation of one record: by the second differences, or by a coarse sensor's rounding."""
+    steps = np.abs(np.diff(values))
+    coarse = steps.any() and np.median(steps) == 0
+    rounding = steps[steps > 0].min() / np.sqrt(12) if coarse else 0.0
+    return float(max(1.4826 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6), rounding))
 
 
 def without_spikes(values: Floats, noise: float) -> Floats:
@@ -106,20 +109,32 @@ def _ramp(t: Floats, y: Floats, noise: float) -> tuple[int, float]:
     last = max(moved, int(np.searchsorted(t, t[moved] + min(_LONGEST_RAMP_S, (t[-1] - t[moved]) / 3))) - 1)
     if rise[last] <= 2 * _SPIKE * noise:
         return 0, 0.0
-    early_s, later_s = (_time_of(share * rise[last], rise, t) for share in (0.1, 0.4))
-    # The knee is where the rise has slowed to a fifth of its pace between those two times.
-    lead = rise[: last + 1] * (later_s - early_s) - 0.2 * 0.3 * rise[last] * t[: last + 1]
-    begin = int(np.searchsorted(t, early_s))
-    knee = begin + int(np.argmax(lead[begin:]))
-    ramp_s = float(t[knee] - max(t[0], early_s - (later_s - early_s) / 3))
+    began_s, knee = _knee(t[: last + 1], rise[: last + 1], noise)
+    ramp_s = float(t[knee] - began_s)
     halfway, after = np.interp(t[knee] + np.array([-0.5, 1]) * ramp_s, t, rise) / rise[knee]
     # A rise from one record to the next was a step: nothing says that it took the whole gap.
-    step = knee == begin
+    step = began_s >= t[knee - 1] - 0.01 * ramp_s
     from_no_load = rise[knee] > 3 * abs(y[0])
     straight = halfway < 0.6 and not step
-    if after > (1.25 if from_no_load or straight else 1.03):
+    # Noise makes knees of its own, so it counts against one unless the rise is plainly the loading.
+    doubt = 0.0 if from_no_load else _SPIKE * noise / rise[knee]
+    if after + doubt > (1.25 if from_no_load or straight else 1.03):
         return 0, 0.0
     return knee, 0.0 if step else ramp_s
+
+
+def _knee(t: Floats, rise: Floats, noise: float) -> tuple[float, int]:
+    """When the rise began, and the record at which it has slowed to a fifth of its early pace."""
+    early_s, later_s = (_time_of(share * rise[-1], rise, t) for share in (0.1, 0.4))
+    began_s = max(float(t[0]), early_s - (later_s - early_s) / 3)
+    lead = rise * (later_s - early_s) - (0.4 - 0.1) * rise[-1] / 5 * t
+    begin = int(np.searchsorted(t, early_s))
+    knee = begin + int(np.argmax(lead[begin:]))
+    # Dead weights go on one by one, so a like rise may follow.
+    span_s = t[knee] - began_s
+    gain = rise - np.interp(t - span_s, t, rise)
+    again = (t > t[knee] + 2 * span_s) & (gain > max(rise[knee] / 5, 2 * _SPIKE * noise))
+    return began_s, int(np.flatnonzero(again).max(initial=knee))
 
 
 def _time_of(level: float, rise: Floats, t: Floats) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import AnalysisError
 from analysis.estimate import Estimate
-from analysis.hold import Hold, Thinned, find_hold
+from analysis.hold import MIN_RECORDS, Hold, Thinned, find_hold
 from analysis.least_squares import Fit, fit_least_squares
 
 FIFTY_YEARS_S = 50 * 365.25 * 86400
@@ -56,13 +56,14 @@ def project_displacement(
     to_s: float | None = None,
     initial_mm: float | None = None,
 ) -> Projection:
-    """Fit both laws to a window of the time under load, by default its second half.
+    """Fit both laws to a window of the time under load, by default its second half or last ten records.
 
     The initial displacement is by default the one measured as the full load was reached.
     """
     hold = find_hold(t_s, displacement_mm)
     end_s = min(to_s or math.inf, hold.duration_s)
-    start_s = end_s / 2 if from_s is None else from_s
+    enough_s = hold.t_s[max(int(np.searchsorted(hold.t_s, end_s, "right")) - MIN_RECORDS, 0)]
+    start_s = min(end_s / 2, float(enough_s)) if from_s is None else from_s
     window = hold.thinned(max(start_s, 1e-9 * end_s), end_s)
     initial = hold.initial if initial_mm is None else initial_mm
     creep_before = float(np.mean(window.deformation[:3])) - initial

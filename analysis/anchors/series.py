@@ -24,6 +24,7 @@ class Specimen:
     failed: bool = True
     failure_strain: float | None = None
     name: str = ""
+    past_minimum: bool = False  # it has not failed, but tertiary creep has begun, so its rate is final
 
 
 def specimens_of(failures: Iterable[Failure]) -> list[Specimen]:

@@ -138,7 +138,8 @@ def fit_sigmoid(specimens: Sequence[Specimen], strength_MPa: float, level: float
 
 def _rates(specimens: Sequence[Specimen]) -> Points:
     log_rates = np.log([specimen.min_rate_per_s for specimen in specimens])
-    return _stresses(specimens), log_rates, -not_failed(specimens).astype(float)
+    side = np.array([0.0 if specimen.failed or specimen.past_minimum else -1.0 for specimen in specimens])
+    return _stresses(specimens), log_rates, side
 
 
 def _lives(specimens: Sequence[Specimen]) -> Points:
@@ -155,8 +156,10 @@ def _stresses(specimens: Sequence[Specimen]) -> Floats:
 
 def _require_levels(specimens: Sequence[Specimen], terms: int, purpose: str) -> None:
     require_failures(specimens, terms + 1, purpose)
-    steps = np.diff(np.sort(np.log(_stresses([specimen for specimen in specimens if specimen.failed]))))
-    levels = max(1 + int((steps > _SAME_STRESS).sum()), int(steps.sum() / (5 * _SAME_STRESS)))
+    levels, last = 0, 0.0
+    for stress in np.sort(_stresses([specimen for specimen in specimens if specimen.failed])):
+        if stress > (1 + _SAME_STRESS) * last:
+            levels, last = levels + 1, stress
     if levels < terms:
         raise AnalysisError(
             f"{purpose} needs failures at {terms} or more load levels, and there are {levels}"

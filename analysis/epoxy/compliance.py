@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from analysis.regression import t_factor
 
 _SAME_STRESS = 0.05
 _COMPARED_TIMES = 50
+_FEWEST_POINTS = 6
 
 
 @dataclass(frozen=True)
@@ -60,19 +61,31 @@ class Creep:
 
 
 def measure_creep(t_s: Floats, strain: Floats, stress_MPa: float, modulus_MPa: float | None = None) -> Creep:
-    """The elastic strain is stress over `modulus_MPa`, or else the strain as the full load was reached."""
+    """The elastic strain is stress over `modulus_MPa`, or else the strain as the full load was reached.
+
+    A record of creep strain alone, which starts from zero, needs the modulus.
+    """
     if not stress_MPa > 0:
         raise AnalysisError("the stress must be greater than zero")
     hold = find_hold(t_s, strain)
+    if hold.initial <= max(3 * hold.noise, 1e-3 * hold.deformation.max()):
+        if not modulus_MPa:
+            raise AnalysisError(
+                "the strain is about zero as the load is reached, so it lacks its elastic part: "
+                "give the total strain, or the modulus"
+            )
+        hold = _raised(hold, stress_MPa / modulus_MPa)
     points = hold.thinned()
-    if points.t_s.size < 6:
+    if points.t_s.size < _FEWEST_POINTS:
         raise AnalysisError("the records lie too close together: times must count from the moment of loading")
-    if hold.initial <= max(3 * hold.noise, 1e-3 * points.deformation.max()):
-        raise AnalysisError(
-            "the strain is about zero as the load is reached, so it lacks its elastic part: "
-            "give the total strain, zeroed before loading"
-        )
     return Creep(hold, points, stress_MPa, stress_MPa / modulus_MPa if modulus_MPa else hold.initial)
+
+
+def _raised(hold: Hold, strain: float) -> Hold:
+    recovery = hold.recovery and replace(hold.recovery, deformation=hold.recovery.deformation + strain)
+    return replace(
+        hold, deformation=hold.deformation + strain, initial=hold.initial + strain, recovery=recovery
+    )
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,11 @@ _LAST_UNIT_FACTOR = 1.2
 _UNITS = RETARDATION_DAYS.size
 # The first unit holds a third of the elastic strain, so the chain does not describe the minutes before this.
 FITTED_FROM_S = 3 * RETARDATION_DAYS[0] * DAY_S
-_EXPONENT_LIMITS = (-2.0, 3.0)
 # The curves fix the exponents loosely, and free ones predict other ages badly. So they are drawn towards
 # zero as by a prior of this standard deviation; the paper's own lie between −0.24 and 0.99.
 _EXPONENT_SPREAD = 0.5
+# Below the lower limit, creep grows so fast with age that a late unloading recovers more than ever crept.
+_EXPONENT_LIMITS = (-0.25, 2.0)
 _FAINT_PULL = 1e-3
 _NEGLIGIBLE = 0.01
 

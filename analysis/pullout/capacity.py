@@ -13,6 +13,7 @@ from analysis.hold import noise_of, without_spikes
 MIN_RECORDS = 5
 _THINNED_POINTS = 400
 _PAST_PEAK = 0.9  # the load must have fallen to this share of the peak for it to be one
+_SHARP = 0.005  # of the range: the least noise to assume, so that a sharp peak is not taken for a spike
 _DENSE = 100  # with fewer records a spike cannot be told from a sharp peak
 
 
@@ -52,7 +53,7 @@ def measure_pullout(displacement_mm: Floats, load_N: Floats) -> PullOut:
         raise AnalysisError(f"a pull-out curve needs {MIN_RECORDS} records, and there are {known.sum()}")
     u, load = displacement_mm[known], load_N[known]
     if u.size >= _DENSE:
-        u, load = without_spikes(u, noise_of(u)), without_spikes(load, noise_of(load))
+        u, load = (without_spikes(each, max(noise_of(each), _SHARP * np.ptp(each))) for each in (u, load))
     load = load if load.max() >= -load.min() else -load
     u = u if u[np.argmax(load)] >= u[0] else -u
     peak = int(np.argmax(load))

@@ -83,7 +83,9 @@ class HookAnchor:
 
 
 def strength_share(brittleness: float) -> float:
-    """The peak load over σ_u π R² with single-linear softening: 1 if ductile, down to 1/3 if brittle."""
-    if brittleness >= _MOST_BRITTLE * (1 - 1e-6):
-        return 1 / 3
-    return HookAnchor(1.0, 1.0, brittleness / _MOST_BRITTLE, 1.0).peak()[1] / math.pi
+    """The peak load over σ_u π R² with single-linear softening: 1 if ductile, down to 3/8 if brittle.
+
+    The paper's limit of 1/3 is the load at the first crack, which a brittle cone still exceeds a little.
+    """
+    w_u = min(brittleness / _MOST_BRITTLE, 1 - 1e-6)
+    return HookAnchor(radius_mm=1.0, sigma_u_MPa=1.0, w_u_mm=w_u, w_c_mm=1.0).peak()[1] / math.pi

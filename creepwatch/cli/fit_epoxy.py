@@ -125,6 +125,9 @@ def burgers(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A creep curve, in total strain.")],
     options: ReadOptions,
     stress: Annotated[str | None, written("STRESS", 'If the file does not state it: "7.37 MPa".')] = None,
+    modulus: Annotated[
+        str | None, written("MODULUS", "Needed only if the file holds creep strain alone.")
+    ] = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
 ) -> None:
@@ -132,7 +135,9 @@ def burgers(
     from analysis.epoxy.burgers import fit_burgers
     from creepwatch.fits.epoxy import burgers_report
 
-    (creep,) = _creep_tests([file], options, None if stress is None else [stress], None)
+    (creep,) = _creep_tests(
+        [file], options, None if stress is None else [stress], None if modulus is None else [modulus]
+    )
     with about(file):
         result = fit_burgers(creep)
     if plot:

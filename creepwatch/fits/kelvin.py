@@ -95,6 +95,8 @@ def kelvin_report(
         notes.append("The chain fits poorly: check each test's stress, age and modulus.")
     if history and history.steps[0][0] < min(test.age_s for test in tests):
         notes.append("The load history starts before the earliest age tested, where the epoxy is softer.")
+    if history and history.steps[-1][0] > max(test.age_s for test in tests):
+        notes.append("Steps after the latest age tested rest on ageing that is extrapolated.")
     notes.append("The units trade off against each other: compare two chains by their curves.")
     return Report("Ageing Kelvin chain", [], listings, notes)
 

@@ -49,7 +49,9 @@ class Entry:
         return f"{low if self.unit == 's' else low.split()[0]} to {self._say(self.value.high)}"
 
     def _say(self, number: float) -> str:
-        if self.unit == "s" and math.isfinite(number):
+        if self.unit == "s" and number == math.inf:
+            return "no failure"
+        if self.unit == "s":
             return say_duration(number) if number < _A_MILLION_YEARS_S else "over a million years"
         if self.unit == "%":
             return f"{100 * number:.3g} %"

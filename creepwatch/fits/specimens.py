@@ -120,7 +120,8 @@ def _from_curve(test: SeriesTest, curve: Curve, by_intersection: bool) -> Specim
         return None
     failure_s = (by_intersection and seen.failure_intersection_s) or seen.failure_s
     life_s = (failure_s or seen.unloaded_s or seen.duration_s) - seen.loaded_s
-    return _specimen(test, life_s, seen.min_rate_per_s, seen.failed, seen.failure_strain)
+    specimen = _specimen(test, life_s, seen.min_rate_per_s, seen.failed, seen.failure_strain)
+    return replace(specimen, past_minimum=seen.onset_s is not None)
 
 
 def _load_N(test: SeriesTest) -> float:
