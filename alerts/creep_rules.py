@@ -7,6 +7,7 @@ TERTIARY_ONSET, FAILURE_SOON, FAILED = "tertiary_onset", "failure_soon", "failed
 # A warning is withdrawn only when failure has stayed twice the lead time away while the test grew a tenth older.
 CLEAR_LEADS = 2.0
 CLEAR_FOR = 0.1
+LATE_IN_LIFE = 0.5
 
 
 class CreepUpdate(Protocol):
@@ -18,6 +19,8 @@ class CreepUpdate(Protocol):
     def onset_s(self) -> float | None: ...
     @property
     def failure_lo_s(self) -> float | None: ...
+    @property
+    def failure_hi_s(self) -> float | None: ...
     @property
     def not_before(self) -> bool: ...
 
@@ -58,7 +61,13 @@ class CreepRules:
         early_s = None if update.not_before else update.failure_lo_s
         if FAILURE_SOON not in self._open:
             self._last_near_s = update.t_s
-            return early_s is not None and early_s - update.t_s <= lead_s and update.stage == "tertiary"
+            return early_s is not None and early_s - update.t_s <= lead_s and _is_founded(update)
         if early_s is not None and early_s - update.t_s <= CLEAR_LEADS * lead_s:
             self._last_near_s = update.t_s
         return update.t_s <= (1 + CLEAR_FOR) * self._last_near_s
+
+
+def _is_founded(update: CreepUpdate) -> bool:
+    """Before tertiary creep, an early bound may be near only because little is known."""
+    late_s = update.failure_hi_s
+    return update.stage == "tertiary" or (late_s is not None and update.t_s >= LATE_IN_LIFE * late_s)

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
 from analysis.ending import judge_ending
-from analysis.online.onset import RISE, SIGNIFICANT, Onset, detect_onset, locate_onset, offset_onset_s
+from analysis.online.onset import WINDOW_RISE, SIGNIFICANT, Onset, detect_onset, locate_onset, offset_onset_s
 from analysis.online.points import COUNT, STRAIN, TIME
-from analysis.online.rates import LEAST_POINTS, Rate, Rates, measure_rates
+from analysis.online.rates import Rate, Rates, measure_rates
 from analysis.online.record import records_of
 from analysis.online.tracker import TrackerSettings
 from analysis.review import Hold, review
@@ -75,8 +75,7 @@ def analyze(
 
     hold = _telling_hold(seen.holds, failure_s)
     held = (points[TIME] >= hold.start_s) & (points[TIME] < hold.end_s)
-    spans_time = held.sum() >= LEAST_POINTS and np.ptp(points[TIME, held]) > 0
-    rates = measure_rates(points[:, held], seen.noise) if spans_time else None
+    rates = measure_rates(points[:, held], seen.resolution)
     lowest = rates.lowest() if rates else None
     onset = _onset(rates, lowest, failure_s is not None) if rates and lowest else None
     clean = points[STRAIN].copy()
@@ -137,7 +136,7 @@ def _onset(rates: Rates, lowest: Rate, failed: bool) -> Onset | None:
     onset = locate_onset(rates, lowest, end_s)
     creep = rates.cells[-1] - rates.cells[0]
     risen = any(
-        per_s[-1] > RISE * lowest.per_s + SIGNIFICANT * error[-1]
+        per_s[-1] > WINDOW_RISE * lowest.per_s + SIGNIFICANT * error[-1]
         for _, per_s, error in rates.windows.values()
     )
     gained = rates.strain[-1] - onset.strain - lowest.per_s * (end_s - onset.at_s)

@@ -13,7 +13,6 @@ from analysis.online.history import History
 from analysis.online.load import LOAD_STEP, UNLOADED
 from analysis.online.points import STRAIN, STRESS, TIME, Points
 from analysis.online.record import Record
-from analysis.online.rupture import Rupture
 
 LEAST_RECORDS = 3
 # Where points end, as shares of the duration. They crowd towards both ends, where a curve bends.
@@ -36,6 +35,7 @@ class Hold(NamedTuple):
 class Review:
     points: Floats  # the table of Points, up to the break if there is one
     noise: float
+    resolution: float
     holds: list[Hold]
     loaded_s: float
     unloaded_s: float | None
@@ -49,8 +49,9 @@ def review(records: list[Record], disturbance_period_s: float) -> Review:
     measured = [record for record in records if not math.isnan(record.strain)]
     if len(measured) < LEAST_RECORDS or measured[-1].t_s <= measured[0].t_s:
         raise AnalysisError(f"A curve needs {LEAST_RECORDS} strains or more, taken at different times.")
-    history, rupture = History(Points(disturbance_period_s, most=MOST_POINTS)), Rupture()
-    starts = _screen(measured, history, rupture)
+    history = History(Points(disturbance_period_s, most=MOST_POINTS))
+    rupture = history.rupture
+    starts = _screen(measured, history)
     last_leap = _take_last_records(history)
     points = history.points.table
     if rupture.at_s is not None:
@@ -63,11 +64,19 @@ def review(records: list[Record], disturbance_period_s: float) -> Review:
     loaded_s = next(start_s for start_s, end_s in holds if end_s - start_s > longest_s / 4 or not longest_s)
     load_drop_s = _load_drop_s(records, history.load.full_MPa)
     return Review(
-        points, history.screen.noise, holds, loaded_s, unloaded_s, rupture.at_s, load_drop_s, last_leap
+        points,
+        history.screen.noise,
+        history.screen.resolution,
+        holds,
+        loaded_s,
+        unloaded_s,
+        rupture.at_s,
+        load_drop_s,
+        last_leap,
     )
 
 
-def _screen(records: list[Record], history: History, rupture: Rupture) -> list[float]:
+def _screen(records: list[Record], history: History) -> list[float]:
     """Feed the records until the specimen breaks. Gives the times at which holds began."""
     edges = iter((records[0].t_s + EDGES * (records[-1].t_s - records[0].t_s)).tolist())
     starts, edge_s, due_strain = [0.0], next(edges), -math.inf
@@ -79,7 +88,7 @@ def _screen(records: list[Record], history: History, rupture: Rupture) -> list[f
             move = max(MOVE * abs(history.strain), MOVE_NOISES * history.screen.noise)
             due_strain = max(due_strain, history.strain + move)
         history.add(record)
-        if rupture.update(record, history.load):
+        if history.rupture.at_s is not None:
             break
         if history.hold_s != starts[-1]:
             starts.append(history.hold_s)
@@ -89,7 +98,10 @@ def _screen(records: list[Record], history: History, rupture: Rupture) -> list[f
 
 def _take_last_records(history: History) -> list[Record]:
     """Add the records that the screen still doubts, as far as they go on rising. Gives those after a leap."""
-    assert history.screen.last is not None
+    if history.screen.last is None:
+        history.points.add(history.screen.believe_doubted())
+        history.points.close()
+        return []
     records = [history.screen.last, *history.screen.doubted]
     for number, (earlier, later) in enumerate(pairwise(records), start=1):
         if later.strain < earlier.strain:

@@ -83,7 +83,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Over the tests that had a forecast at this fraction of life. Errors and widths are shares of the life."""
+    """Over the tests that had a forecast at this age. Errors and widths are shares of the life."""
 
     age: float
     forecasts: int
@@ -116,7 +116,7 @@ class Backtest:
 def backtest(
     tests: Sequence[PastTest], *, warn_before_s: float = 86400.0, progress: Progress = no_progress
 ) -> Backtest:
-    """Replay each curve as the daemon would have seen it. A row of a table only serves in the others' models."""
+    """Replay each curve as the daemon would have seen it. A table's row only serves in the models."""
     curves = [(test, test.curve) for test in tests if test.curve]
     if not any(test.failure for test, _ in curves):
         raise CreepwatchError("a backtest replays curves that end in failure, and none was given")

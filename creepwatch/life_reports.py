@@ -17,7 +17,7 @@ from creepwatch.fits.specimens import naming
 _MOST_ROWS_FOR_PEOPLE = 25
 _NO_CURVES = (
     "No failure has a curve, so forecasts rest on Monkman-Grant, and on the acceleration once there is one. "
-    "Curves make them several times more accurate."
+    "Curves would let them use the shape as well."
 )
 
 
@@ -76,7 +76,7 @@ def backtest_report(result: Backtest, notes: Sequence[str]) -> Report:
     listings = [
         Listing(
             "tests",
-            "Error of the forecast at each share of life (+ is too late), and the notice that each alert gave",
+            "Error by share of life (+ is too late), and the notice that the alerts gave",
             [_trial_row(trial) for trial in result.failures],
         ),
         Listing("not_failed", "Tests that have not failed", survivors),
@@ -116,13 +116,13 @@ def _trial_row(trial: Trial) -> list[Entry]:
 
 def _accuracy_row(accuracy: Accuracy) -> list[Entry]:
     return [
-        _share("age", "share of life", accuracy.age, ".0f"),
-        Entry("forecasts", "forecasts", accuracy.forecasts),
-        _share("median_error", "median error", accuracy.median_error),
-        _share("error_90th_percentile", "9 in 10 within", accuracy.error_90th_percentile),
-        _share("mg_median_error", "Monkman-Grant alone", accuracy.mg_median_error),
-        _share("held", "90 % interval held", accuracy.held, ".0f"),
-        _share("median_width", "its width", accuracy.median_width, ".0f"),
+        _share("age", "life", accuracy.age, ".0f"),
+        Entry("forecasts", "tests", accuracy.forecasts),
+        _share("median_error", "median\nerror", accuracy.median_error),
+        _share("error_90th_percentile", "9 in 10\nwithin", accuracy.error_90th_percentile),
+        _share("mg_median_error", "Monkman-Grant\nalone", accuracy.mg_median_error),
+        _share("held", "90 % interval\nheld", accuracy.held, ".0f"),
+        _share("median_width", "its\nwidth", accuracy.median_width, ".0f"),
     ]
 
 

@@ -23,6 +23,7 @@ Points = tuple[Floats, Floats, Floats]  # stress, a logarithm, and the side on w
 _SAME_STRESS = 0.01  # stresses closer than this share are one load level
 _NEVER = 1e6  # stands for the logarithm of infinity, with which no sums can be done
 _THRESHOLD_LIMITS = (0.0, 1 - 1e-6)  # as a share of the lowest stress at which a test failed
+_SURE = 0.99  # a false threshold tells people that a load is safe, so it takes more than the usual evidence
 _THRESHOLD_STARTS = (0.5, 0.95)
 
 
@@ -176,5 +177,5 @@ def _beats(law: Law, simpler: Sequence[Law], side: Floats) -> bool:
     """Whether one more parameter fits significantly better than each simpler law, by an F test."""
     failures = int((side == 0).sum())
     spare = failures - law.best.size
-    needed = failures / 2 * math.log1p(fdtri(1, spare, LEVEL) / spare)
+    needed = failures / 2 * math.log1p(fdtri(1, spare, _SURE) / spare)
     return all(law.log_likelihood - other.log_likelihood > needed for other in simpler)

@@ -9,15 +9,17 @@ from analysis.arrays import Floats
 from analysis.curve import CurveSoFar
 from analysis.life.interval import Interval, quantiles_of
 
-# The fit takes the shortest trailing window in which the rate rises by this factor, from its first third to its
-# last. Windows are tried from 2 % to 60 % of the elapsed time.
+# The fit takes the shortest trailing window in which the rate rises by this factor, from its first third to
+# its last. Windows are tried from 2 % to 60 % of the elapsed time.
 _RISE = 1.5
 _SPANS = np.geomspace(0.02, 0.6, 20)
 # A wobble is no acceleration: so many longer windows must rise as well, the longest 1.7 times as long.
 _CONFIRMING_SPANS = 3
 _LEAST_MULTIPLE_OF_MIN_RATE = 2.0
 _FEWEST_POINTS = 5
-# The law's misfit, as a share of the strain's spread in the window: what it always has, and what disproves it.
+# A law that leaves room for more than this multiple of the time so far is not yet stable.
+_FURTHEST = 2.0
+# The law's misfit, as a share of the strain's spread in the window: the usual one, and one that disproves it.
 _USUAL_MISFIT, _MOST_MISFIT = 0.015, 0.06
 _INDEPENDENT_READINGS = 8
 
@@ -54,11 +56,12 @@ def from_acceleration(curve: CurveSoFar) -> Interval | None:
         if rises[k : k + 1 + _CONFIRMING_SPANS].all():
             misfits = 1 - (_LAWS @ _standardised(windows[k])) ** 2
             if misfits.min() < _MOST_MISFIT**2:
-                return Interval(*(curve.now_s + spans_s[k] * _windows_left(misfits)).tolist())
+                life = Interval(*(curve.now_s + spans_s[k] * _windows_left(misfits)).tolist())
+                return life if life.hi_s <= _FURTHEST * curve.now_s else None
     return None
 
 
 def _windows_left(misfits: Floats) -> Floats:
-    """Quantiles of the time left, given the squared misfit of each time left (rows) and exponent (columns)."""
+    """Quantiles of the time left, from the squared misfit by time left (rows) and exponent (columns)."""
     weight = (misfits + _USUAL_MISFIT**2) ** (-_INDEPENDENT_READINGS / 2) @ _EXPONENT_WEIGHTS
     return np.exp(quantiles_of(np.log(_TIMES_LEFT), weight))

@@ -1,4 +1,4 @@
-"""Why a forecast deserves less trust, in words. They hold no running figure, so they stay the same for long."""
+"""Why a forecast deserves less trust. The sentences hold no running figure, so they seldom change."""
 
 from collections.abc import Iterator
 
@@ -21,8 +21,8 @@ def about_model(model: LifeModel) -> Iterator[str]:
         yield "The life model was fitted to simulated specimens, not to measured ones."
     if not relation.scatter_known:
         yield (
-            "With fewer than 3 earlier failures, the Monkman-Grant slope and the scatter cannot be estimated: "
-            "the slope is taken as −1, and any interval rests on an assumed scatter."
+            "With fewer than 3 earlier failures, the Monkman-Grant slope and the scatter cannot be "
+            "estimated: the slope is taken as −1, and any interval rests on an assumed scatter."
         )
     elif relation.slope_assumed:
         yield "The earlier failures do not fix the Monkman-Grant slope, so it is taken as −1."

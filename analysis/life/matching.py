@@ -30,15 +30,15 @@ _ASSUMED_FAILURES = 3
 _APART = np.subtract.outer(np.arange(_WINDOWS), np.arange(_WINDOWS))
 _ASSUMED_FORM_SCATTER = _TILT_SD**2 * np.exp(-((_APART / 3) ** 2) / 2) + _OWN_SD**2 * np.eye(_WINDOWS)
 # How far rate × time may be expected to drift with ln(life). It is zero where the Monkman-Grant slope is −1.
-_DRIFT_SD = 0.07
+_DRIFT_SD = 0.1
 # Heavy tails, since real families hold the odd specimen.
 _DEGREES_OF_FREEDOM = 4
 # The likelihood is raised to this power, which widens the intervals until they hold as often as they claim.
 _TRUST = 0.9
 # A curve that is this many standard deviations from the family at every age is not of its kind.
 _STRANGE_SD = 7.0
-# The last moments differ in ways that no curve shows beforehand. So ln(time left) is blurred, by this standard
-# deviation at the very end, by half of it at 92 % of life, and hardly at all before 75 %.
+# The last moments differ in ways that no curve shows beforehand. So ln(time left) is blurred, by this
+# standard deviation at the very end, by half of it at 92 % of life, and hardly at all before 75 %.
 _LAST_MOMENTS_SD = 0.4
 _BLUR = np.exp(-((np.subtract.outer(_LOGITS, _LOGITS) / (_LAST_MOMENTS_SD * _AGES**8)) ** 2) / 2)
 _BLUR /= _BLUR.sum(axis=0)
@@ -87,7 +87,7 @@ class ShapeFamily:
     def _compare(self, creep: Floats, noise: Floats, log_lives: Floats) -> tuple[Floats, Floats]:
         """At each age: the squared Mahalanobis distance, and half the covariance's log determinant."""
         leverage = 1 + 1 / self._count + log_lives**2 / self._spread
-        # With the residual as a border, one Cholesky factor gives both: its last row is the whitened residual.
+        # With the residual as a border, the Cholesky factor's last row is the whitened residual.
         bordered = np.zeros((len(_AGES), _WINDOWS + 1, _WINDOWS + 1))
         bordered[:, :-1, :-1] = self._scatter * leverage[:, None, None] + np.diag(noise)
         bordered[:, -1, :-1] = creep - self._mean - log_lives[:, None] * self._drift

@@ -11,14 +11,17 @@ from analysis.online.grid import CELLS
 from analysis.online.history import History
 from analysis.online.load import LOAD_STEP
 from analysis.online.onset import Onset, detect_onset, has_subsided, offset_onset_s
-from analysis.online.points import STRAIN, TIME
-from analysis.online.rates import LEAST_POINTS, Rate, Rates, measure_rates
+from analysis.online.points import STRAIN
+from analysis.online.rates import PRECISE, Rate, Rates
 
 NOISES = 6.0  # a move of so many standard deviations of one record is real
 RECOVERED = 0.1  # of the strain: a curve that has fallen so far is unloaded
 AFTER_DROP = 0.02  # of a step back: so much creep after it tells recovery from a re-seated sensor
-LEAST_FALL = 1e-4
-STEADY, NO_LONGER_STEADY = 1.12, 1.3  # the rate a third of the age ago, over the rate now
+LEAST_FALL = 5e-4
+STILL_FALLEN = 0.75  # of the deepest fall
+STEADY_WIDTH = 32  # cells
+STEADY = 1.15  # the rate a third of the age ago, over the rate now
+NO_LONGER_STEADY = 0.6  # of the rate at which creep had seemed steady
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Secondary:
 class Assessment:
     stage: Stage = Stage.PRIMARY
     rate_per_s: float | None = None
+    steady_per_s: float = 0.0
     lowest: Rate | None = None
     longest_hold: Secondary | None = None
     onset: Onset | None = None
@@ -42,11 +46,9 @@ class Assessment:
     def update(self, history: History, now_s: float) -> Rates | None:
         """Judge the curve again. Gives its rates, where the present hold has enough points for them."""
         unloaded = self._is_unloaded(history)
-        if self.stage is Stage.RECOVERY and not unloaded and not history.load.count:
+        if self.stage is Stage.RECOVERY and not unloaded and not history.load.measured:
             history.start_hold(now_s)
-        points = history.points.since(history.hold_s)
-        spans_time = points.shape[1] >= LEAST_POINTS and points[TIME, -1] > points[TIME, 0]
-        rates = measure_rates(points, history.screen.noise) if spans_time else None
+        rates = history.rates()
         self.rate_per_s = rates.latest() if rates else None
         if unloaded:
             self.stage = Stage.RECOVERY
@@ -61,9 +63,9 @@ class Assessment:
     def _is_unloaded(self, history: History) -> bool:
         strain = history.points.since(history.hold_s)[STRAIN]
         real = NOISES * history.screen.noise
-        if history.load.count and history.load.scatter_MPa:
+        if history.load.measured:
             history.drop = None
-            fallen = history.points.table[STRAIN].max() - history.strain > real
+            fallen = history.points.table[STRAIN].max(initial=-math.inf) - history.strain > real
             return history.load.removed and (fallen or self.stage is Stage.RECOVERY)
         if not len(strain):
             return False
@@ -92,8 +94,10 @@ class Assessment:
             self.longest_hold = Secondary(self.lowest, stress_MPa, history.hold_s, lasted_s)
 
     def _update_onset(self, history: History, rates: Rates, now_s: float) -> None:
+        if self.onset is None and history.load.rising:
+            return
         if self.onset is None:
-            creep = rates.cells[-1] - rates.cells[0] + _creep_before(history)
+            creep = rates.cells[-1] - rates.cells[1] + _creep_before(history)
             self.onset = detect_onset(rates, now_s, history.settled_s, creep)
         elif has_subsided(rates, self.onset):
             self.onset = None
@@ -110,13 +114,16 @@ class Assessment:
             return Stage.LOADING
         if rates is None:
             return Stage.LOADING if history.hold_s and not math.isnan(load.held_MPa) else Stage.PRIMARY
-        _, per_s, error = rates.windows[32]
-        now, before = per_s[-1], per_s[-1 - CELLS // 3]
+        return Stage.SECONDARY if self._is_steady(rates) else Stage.PRIMARY
+
+    def _is_steady(self, rates: Rates) -> bool:
+        """Creep is secondary from when its rate stops falling, until it has clearly fallen again."""
+        _, per_s, error = rates.windows[STEADY_WIDTH]
+        now, before, margin = per_s[-1], per_s[-1 - CELLS // 3], 2 * error[-1]
         if self.stage is Stage.SECONDARY:
-            steady = before < NO_LONGER_STEADY * now + 2 * error[-1]
-        else:
-            steady = before + 2 * error[-1] < STEADY * now and before > 0
-        return Stage.SECONDARY if steady and self.lowest else Stage.PRIMARY
+            return bool(now + margin > NO_LONGER_STEADY * self.steady_per_s)
+        self.steady_per_s = float(min(now, before))
+        return bool(self.lowest and before + margin < STEADY * now and before > PRECISE * error[-1])
 
 
 def _creep_before(history: History) -> float:
@@ -125,10 +132,10 @@ def _creep_before(history: History) -> float:
 
 
 def _has_fallen(strain: Floats, real: float, had_fallen: bool) -> bool:
-    """Whether the strain is well below its peak, and not half way back up."""
+    """Whether the strain is well below its peak, and not on its way back up."""
     held = np.minimum(strain[1:], strain[:-1]) if len(strain) > 1 else strain
     peak = int(held.argmax())
     fall = held[peak] - strain[-1]
     if had_fallen:
-        return bool(fall > (held[peak] - strain[peak:].min()) / 2)
-    return bool(fall > max(RECOVERED * abs(held[peak]), 2 * real, 5 * LEAST_FALL))
+        return bool(fall > STILL_FALLEN * (held[peak] - strain[peak:].min()))
+    return bool(fall > max(RECOVERED * abs(held[peak]), 2 * real, LEAST_FALL))

@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from analysis.online.load import Load
 from analysis.online.points import STRAIN, TIME, Points
+from analysis.online.rates import Rates, measure_rates
 from analysis.online.record import Record
+from analysis.online.rupture import Rupture
 from analysis.online.screen import Screen, Step
 
 LOADING_STEP = 1.0  # a step that adds this share to the strain is the load going on
@@ -14,6 +17,21 @@ UNLOADING_STEP = 0.1  # of the strain: such a step back may be the load coming o
 CYCLE_STEPS = 3  # so many like steps forward are a pump at work
 ALIKE = 1.6  # ratio of their sizes
 MOST_STEPS = 8
+CALM_FOR = 2e-4  # of the age
+CALM_LOAD = 0.02  # of the load
+
+
+class Calm(NamedTuple):
+    """Records within these bounds have nothing new to tell, and only join the means. That makes dense ones cheap."""
+
+    until_s: float
+    lowest: float
+    highest: float
+    lowest_MPa: float
+    highest_MPa: float
+
+
+_NOT_CALM = Calm(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass
@@ -21,6 +39,8 @@ class History:
     points: Points
     screen: Screen = field(default_factory=Screen)
     load: Load = field(default_factory=Load)
+    rupture: Rupture = field(default_factory=Rupture)
+    calm: Calm = _NOT_CALM
     steps: list[Step] = field(default_factory=list)  # the last ones taken off
     hold_s: float = 0.0  # when the present load went on
     settled_s: float = 0.0  # when the curve last stepped forward
@@ -28,17 +48,40 @@ class History:
     strain: float = math.nan  # the last that was believed
 
     def add(self, record: Record) -> None:
-        if record.stress_MPa == record.stress_MPa and self.load.update(record.stress_MPa):
+        t_s, strain, stress_MPa, _ = record
+        until_s, lowest, highest, lowest_MPa, highest_MPa = self.calm
+        if (
+            t_s < until_s
+            and lowest < strain < highest
+            and not (stress_MPa < lowest_MPa or stress_MPa > highest_MPa)
+        ):
+            self.points.add([record])
+        else:
+            self._examine(record)
+
+    def _examine(self, record: Record) -> None:
+        self.calm = _NOT_CALM
+        if not math.isnan(record.stress_MPa) and self.load.update(record.stress_MPa):
             self.points.add(self.screen.believe_doubted())
             self.start_hold(record.t_s)
-        if record.strain != record.strain:
+        if math.isnan(record.strain):
             return
+        self.rupture.update(record, self.load)
         believed, step = self.screen.update(record)
         if step:
             self._take(step, believed[0].strain - step.size - self.points.offset)
         if believed:
             self.points.add(believed)
             self.strain = believed[-1].strain - self.points.offset
+        if believed and not (self.load.strays or self.rupture.watchful):
+            near, near_MPa = self.screen.calm, CALM_LOAD * abs(record.stress_MPa)
+            self.calm = Calm(
+                (1 + CALM_FOR) * record.t_s,
+                record.strain - near,
+                record.strain + near,
+                record.stress_MPa - near_MPa,
+                record.stress_MPa + near_MPa,
+            )
 
     def start_hold(self, t_s: float) -> None:
         """Judge the curve afresh from this time on."""
@@ -77,9 +120,13 @@ class History:
         for earlier in alike:
             self.points.put_back(*earlier)
             self.steps.remove(earlier)
-        self.screen.least_step = ALIKE * step.size
+        self.screen.stroke = step.size
         self.settled_s = self.hold_s
         return True
+
+    def rates(self) -> Rates | None:
+        """The rates of the present hold, once it has enough points."""
+        return measure_rates(self.points.since(self.hold_s), self.screen.resolution)
 
     def strain_at(self, t_s: float) -> float:
         table = self.points.table

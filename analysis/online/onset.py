@@ -5,18 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.online.grid import CELLS, quantile
-from analysis.online.rates import WIDTHS, Rate, Rates, Windows
+from analysis.online.grid import CELLS
+from analysis.online.rates import WIDTHS, Rate, Rates
 
-RISE = 1.4  # times the secondary rate
-EARLIER_RISE = 1.1  # in the window before
+RISE = 1.7  # times the secondary rate, when the last windows are carried forward to now
+WINDOW_RISE = 1.3  # in the last window itself
+LEFT = 1.1  # at this multiple the rate has left the secondary rate
 SIGNIFICANT = 5.0  # standard errors
-EARLIER_SIGNIFICANT = 1.5
 BEYOND_DOUBT = 2.5  # standard deviations of what the disturbances could have added
-REAL_SHARE = 0.01  # of the creep so far, which the rise must have added
+REAL_SHARE = 0.007  # of the creep so far, which the rise must have added,
+LEAST_GAIN = 3e-5  # and no less than this
+RESOLUTIONS = 1.5
+MOST_YOUTH = 15.0
+NOT_IN_ONE_LEAP = 0.3  # of that gain, which must be left without its largest leap
 LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on
+USUAL_FROM = CELLS // 4
+ABOVE_USUAL = 1.1
 BASE_WIDTH = 16  # cells
-BASE_QUANTILE = 0.15  # a low rate, but not the one dip that a disturbance made
 SUBSIDED = 1.1  # times the secondary rate
 OFFSET = 0.002  # the customary 0.2 % beyond the secondary line
 
@@ -34,45 +39,81 @@ def detect_onset(rates: Rates, now_s: float, settled_s: float, creep: float) -> 
     """An onset, if the rate has risen since `settled_s`, both beyond the noise and by enough to matter."""
     first = max(math.ceil((settled_s - rates.time_of(0)) / rates.cell_s), 0)
     for width in WIDTHS[:-1]:
-        base = _risen_from(rates, rates.windows[width], first)
-        if base is None:
-            continue
-        onset = locate_onset(rates, base, now_s)
-        gained = rates.cells[-1] - onset.strain - base.per_s * (rates.time_of(CELLS - 0.5) - onset.at_s)
-        if REAL_SHARE * creep < gained < LOADING_SHARE * abs(rates.cells[-1]):
-            return onset
+        base = _secondary_before(rates, width, first)
+        if base is not None and _has_risen(rates, width, base):
+            onset = locate_onset(rates, base, now_s)
+            if _has_gained(rates, onset, width, _least_gain(rates, creep)):
+                return onset
     return None
 
 
-def _risen_from(rates: Rates, windows: Windows, first: int) -> Rate | None:
-    """The secondary rate, if the last two windows both stand above it and the rate is still going up."""
-    width, per_s, error = windows
-    now, earlier = float(per_s[-1]), float(per_s[-1 - width])
-    base_width = max(width, BASE_WIDTH)
-    _, bases, base_errors = rates.windows[base_width]
-    bases = bases[first : CELLS - width - base_width + 1]
-    if now <= earlier or len(bases) < width:
+def _secondary_before(rates: Rates, width: int, first: int) -> Rate | None:
+    """The lowest rate that two windows in a row stayed under before the last `width` cells.
+
+    One window alone may hold a dip that a disturbance made.
+    """
+    _, per_s, _ = rates.windows[width]
+    if not per_s[-1] > max(per_s[-1 - width], 0):
         return None
-    low = quantile(bases, BASE_QUANTILE)
-    cell = first + int((bases == low).argmax())
-    base = max(low, 0.0)
-    if now < RISE * base or earlier < EARLIER_RISE * base:
+    room = CELLS - width - first
+    base_width = BASE_WIDTH if room >= 2 * BASE_WIDTH else WIDTHS[1]
+    if room < max(2 * base_width, width):
         return None
-    doubt = math.hypot(*rates.doubt_per_s(CELLS - width, width) - rates.doubt_per_s(cell, base_width))
-    # A step that was too small to be taken out lifts one or two windows, but not their last cells as well.
-    _, shortest, shortest_error = rates.windows[WIDTHS[0]]
-    risen = (
-        now - base > SIGNIFICANT * math.hypot(error[-1], base_errors[cell]) + BEYOND_DOUBT * doubt
-        and earlier - base > EARLIER_SIGNIFICANT * error[-1 - width]
-        and (width == WIDTHS[0] or not shortest[-1] + 2 * shortest_error[-1] < (now + earlier) / 2)
+    bases = rates.windows[base_width].per_s[first : CELLS - width - base_width + 1]
+    pairs = np.maximum(bases[base_width:], bases[:-base_width])
+    pair = int(pairs.argmin())
+    return Rate(max(float(pairs[pair]), 0.0), rates.time_of(first + pair + base_width))
+
+
+def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
+    """Whether the last window stands clearly above the secondary rate, and the rate is still going up."""
+    _, per_s, error = rates.windows[width]
+    now, earlier = per_s[-1], per_s[-1 - width]
+    latest = now + (now - max(earlier, base.per_s)) / 2
+    if now < WINDOW_RISE * base.per_s or latest < RISE * base.per_s:
+        return False
+    # A rate that only comes back from a dip, to less than it has mostly been, has not risen.
+    usual = (rates.cells[-1 - width] - rates.cells[USUAL_FROM]) / (
+        (CELLS - 1 - width - USUAL_FROM) * rates.cell_s
     )
-    return Rate(base, rates.time_of(cell + base_width / 2)) if risen else None
+    if latest < ABOVE_USUAL * usual:
+        return False
+    _, shortest, shortest_error = rates.windows[WIDTHS[0]]
+    if shortest[-1] + 2 * shortest_error[-1] < (now + earlier) / 2:
+        return False
+    cell = max(rates.cell_at(base.at_s) - BASE_WIDTH // 2, 0)
+    doubt = math.hypot(*rates.doubt_per_s(CELLS - width, width) - rates.doubt_per_s(cell, BASE_WIDTH))
+    base_error = rates.windows[2 * BASE_WIDTH].error[
+        max(min(cell - BASE_WIDTH // 2, CELLS - 2 * BASE_WIDTH), 0)
+    ]
+    return bool(now - base.per_s > SIGNIFICANT * math.hypot(error[-1], base_error) + BEYOND_DOUBT * doubt)
+
+
+def _least_gain(rates: Rates, creep: float) -> float:
+    """A hold that is young beside the test has shown little of the rig's slow noise, so it must gain more."""
+    youth = min(rates.t_s[-1] / (CELLS * rates.cell_s), MOST_YOUTH)
+    yardstick = max(creep, abs(rates.cells[-1]) / 2)
+    return float(max(REAL_SHARE * youth * yardstick, LEAST_GAIN, RESOLUTIONS * rates.resolution))
+
+
+def _has_gained(rates: Rates, onset: Onset, width: int, least_gain: float) -> bool:
+    """Whether the strain beyond the secondary line matters, and is more than one step of a sensor."""
+    first = max(int(rates.t_s.searchsorted(onset.at_s)) - 1, 0)
+    beyond = rates.strain[first:] - onset.strain - onset.base_per_s * (rates.t_s[first:] - onset.at_s)
+    gain = beyond[-1]
+    if len(beyond) < 3 or not least_gain < gain < LOADING_SHARE * abs(rates.cells[-1]):
+        return False
+    # A step inside a point of several records shows on both sides of that point.
+    across = np.where(rates.count[first + 1 : -1] > 1, beyond[2:] - beyond[:-2], 0.0)
+    rest = gain - max(np.diff(beyond).max(), across.max())
+    window_error = rates.windows[width].error[-1] * width * rates.cell_s
+    return bool(rest > max(NOT_IN_ONE_LEAP * gain, 2 * window_error))
 
 
 def locate_onset(rates: Rates, base: Rate, detected_s: float) -> Onset:
     """Where a line slightly steeper than the secondary rate touches the curve from below."""
     first = rates.cell_at(base.at_s)
-    slope = EARLIER_RISE * base.per_s * rates.cell_s
+    slope = LEFT * base.per_s * rates.cell_s
     cell = first + int((rates.cells - slope * np.arange(CELLS))[first:].argmin())
     return Onset(detected_s, rates.time_of(cell + 0.5), base.per_s, float(rates.cells[cell]))
 
@@ -93,4 +134,4 @@ def has_subsided(rates: Rates, onset: Onset) -> bool:
     if rates.time_of(CELLS - BASE_WIDTH) < onset.detected_s or not math.isfinite(error[-1]):
         return False
     latest = rates.latest() or 0.0
-    return bool(max(per_s[-1], latest) < SUBSIDED * onset.base_per_s + 0.0 * error[-1])
+    return bool(max(per_s[-1], latest) < SUBSIDED * onset.base_per_s)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.online.grid import quantile
 from analysis.online.record import Record
 
 # The rows of the table. The last two are the phase of the daily disturbance.
@@ -68,6 +69,12 @@ class Points:
 
     def since(self, t_s: float) -> Floats:
         return self.table[:, np.searchsorted(self.table[TIME], t_s) :]
+
+    def usual_temperature_degC(self) -> float | None:
+        """The median over the later half of the points."""
+        late = self.table[TEMPERATURE, self.table.shape[1] // 2 :]
+        known = late[~np.isnan(late)]
+        return quantile(known, 0.5) if len(known) else None
 
     def _thin(self) -> None:
         old, new = self.table[:, :-KEPT_APART], self.table[:, -KEPT_APART:]

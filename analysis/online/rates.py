@@ -8,18 +8,26 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.online.disturbance import find_disturbance
-from analysis.online.grid import CELLS, cell_means, quantile, records_before_cells, slope_weights
+from analysis.online.grid import CELLS, CENTRES, cell_means, quantile, records_before_cells, slope_weights
 from analysis.online.points import COUNT, STRAIN, TIME
 
 WIDTHS = (4, 8, 16, 32, 64)  # cells: from 3 % to 44 % of the age
 SECONDARY_WIDTHS = WIDTHS[2:]  # a secondary rate has lasted a ninth of the age or more
 LEAST_POINTS = 5
-LEAST_RECORDS = 2.0  # in a window
+LEAST_RECORDS = 1.0  # in a window
 CREDIBLE = 3.0  # standard errors above zero
 CAUTION = 2.0  # standard errors, so that the lowest rate is not merely the luckiest
 PRECISE = 10.0  # standard errors above zero
 YOUTH = CELLS // 6  # cells whose rates are too high to say anything of today's wobble
 BUMP_QUANTILE, BUMP_SIGMAS = 0.85, 2.5  # that quantile of pure noise's bumps, in its standard deviations
+
+STEP_REACH = 5  # cells on either side, whose median gain is what a cell should have gained
+STEP_SIZE = 3.5  # times what most cells stay within
+STEP_SHARE = 0.5  # of that median
+MOST_STEPS = 3  # more are the way of this rig, such as the strokes of a pump
+NOISE_POINTS = 64
+ONE_SIGMA = 0.68  # of normal values lie within one standard deviation
+_NEIGHBOURS = np.arange(CELLS - 1 - 2 * STEP_REACH)[:, None] + np.arange(2 * STEP_REACH + 1)
 
 
 class Rate(NamedTuple):
@@ -41,10 +49,11 @@ class Rates:
 
     t_s: Floats  # of the points
     strain: Floats
+    count: Floats
     cells: Floats  # strain by cell
     doubt: Floats  # see Disturbance
     windows: dict[int, Windows]
-    noise: float
+    resolution: float
 
     @property
     def cell_s(self) -> float:
@@ -79,12 +88,19 @@ class Rates:
         return lowest
 
 
-def measure_rates(points: Floats, noise: float) -> Rates:
-    """The points must span some time. `noise` is the standard deviation of one record."""
+def measure_rates(points: Floats, resolution: float) -> Rates | None:
+    """None for too few points. `resolution` is the step of a converter or of a pump, or 0."""
     t_s = points[TIME]
+    if len(t_s) < LEAST_POINTS or t_s[-1] <= t_s[0]:
+        return None
     cells = cell_means(t_s, points[STRAIN])
     disturbance = find_disturbance(points, cells)
     cells -= disturbance.in_cells
+    strain = points[STRAIN] - disturbance.at_points
+    noise = max(_noise(t_s, strain, points[COUNT]), resolution / 2)
+    if (steps := _small_steps(cells, max(2.5 * resolution, noise))) is not None:
+        cells -= steps
+        strain -= np.interp(t_s, t_s[0] + CENTRES * (t_s[-1] - t_s[0]), steps)
     records = records_before_cells(t_s, points[COUNT])
     cell_s = float(t_s[-1] - t_s[0]) / CELLS
 
@@ -97,7 +113,34 @@ def measure_rates(points: Floats, noise: float) -> Rates:
         wobble = max(_wobble(per_s), wobble / 2**1.5)
         error = np.where(inside >= LEAST_RECORDS, np.maximum(scatter, wobble), np.inf)
         windows[width] = Windows(width, per_s, error)
-    return Rates(t_s, points[STRAIN] - disturbance.at_points, cells, disturbance.doubt, windows, noise)
+    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution)
+
+
+def _noise(t_s: Floats, strain: Floats, count: Floats) -> float:
+    """The standard deviation of one record, from how far the last points lie off the line of their neighbours."""
+    t_s, strain, count = t_s[-NOISE_POINTS:], strain[-NOISE_POINTS:], count[-NOISE_POINTS:]
+    span_s = t_s[2:] - t_s[:-2]
+    later = np.divide(t_s[1:-1] - t_s[:-2], span_s, out=np.full(len(span_s), 0.5), where=span_s > 0)
+    earlier = 1 - later
+    off = strain[1:-1] - earlier * strain[:-2] - later * strain[2:]
+    variances = off**2 / (1 / count[1:-1] + earlier**2 / count[:-2] + later**2 / count[2:])
+    return math.sqrt(quantile(variances, ONE_SIGMA))
+
+
+def _small_steps(cells: Floats, least: float) -> Floats | None:
+    """By cell, the sum of the steps that hid in the scatter of single records but stand out from their means."""
+    gains = cells[1:] - cells[:-1]
+    usual = np.sort(gains[_NEIGHBOURS])[:, STEP_REACH]
+    extra = gains[STEP_REACH:-STEP_REACH] - usual
+    size = np.abs(extra)
+    stands_out = size > STEP_SIZE * quantile(size, BUMP_QUANTILE) + STEP_SHARE * np.abs(usual) + least / 2
+    if not 0 < np.count_nonzero(stands_out[1:] > stands_out[:-1]) <= MOST_STEPS:
+        return None
+    # The grid smears a step over the cells beside it.
+    in_step = np.convolve(stands_out, np.ones(3), "same") > 0
+    steps = np.zeros(CELLS)
+    steps[STEP_REACH + 1 : -STEP_REACH] = extra * in_step
+    return np.cumsum(steps)
 
 
 def _wobble(per_s: Floats) -> float:

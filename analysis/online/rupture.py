@@ -59,8 +59,17 @@ class Rupture:
     seen: int = 0
     alert_until: int = 0  # the record up to which the last mark is worth another look
 
-    def update(self, record: Record, load: Load) -> bool:
-        """Take a record that has a strain, and say whether the specimen has broken."""
+    @property
+    def watchful(self) -> bool:
+        """Whether the very next record could settle a break."""
+        return (
+            self.seen < self.alert_until
+            or self.load_drop_s is not None
+            or self.recent[-1].strain > self.next_mark
+        )
+
+    def update(self, record: Record, load: Load) -> None:
+        """Take a record that has a strain."""
         recent = self.recent
         recent.append(record)
         self.seen += 1
@@ -77,7 +86,6 @@ class Rupture:
             self.at_s = self._leap_with_collapse()
         elif self.seen <= self.alert_until:
             self.at_s = self._runaway(load)
-        return self.at_s is not None
 
     def _reached(self) -> float:
         return min(record.strain for record in self.recent[-CONFIRMED:])
@@ -135,8 +143,7 @@ class Rupture:
         gain = self._reached() - start.strain
         moves = [later.strain - earlier.strain for earlier, later in pairwise(self.recent[-CONFIRMED:])]
         running = min(moves) > STILL_RUNNING * gain
-        # A stress that never changes at all is a nominal one, and says nothing.
-        if load.scatter_MPa and stress_MPa > (1 - LOAD_STEP) * start.stress_MPa:
+        if load.measured and stress_MPa > (1 - LOAD_STEP) * start.stress_MPa:
             broke = running and gain >= LEAST_UNDER_LOAD
         else:
             broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP

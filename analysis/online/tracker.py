@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.curve import CurveSoFar, Stage
@@ -13,10 +12,9 @@ from analysis.life.forecast import Forecast, forecast
 from analysis.life.model import LifeModel
 from analysis.online.assessment import Assessment
 from analysis.online.history import History
-from analysis.online.points import COUNT, STRAIN, TEMPERATURE, TIME, Points
+from analysis.online.points import COUNT, STRAIN, TIME, Points
 from analysis.online.rates import Rates
 from analysis.online.record import Record, records_of
-from analysis.online.rupture import Rupture
 from analysis.online.state import pack, unpack
 from analysis.online.update import Update
 
@@ -40,12 +38,10 @@ class _Memory:
     """All that a tracker has learnt from its records."""
 
     history: History
-    rupture: Rupture = field(default_factory=Rupture)
     assessment: Assessment = field(default_factory=Assessment)
     now_s: float = 0.0
     due_s: float = 0.0
     due_strain: float = -math.inf
-    compensation: list[float] = field(default_factory=list)
 
 
 class Tracker:
@@ -59,7 +55,6 @@ class Tracker:
     ) -> None:
         self._model, self._failure_strain = model, failure_strain
         self._memory = _Memory(History(Points(settings.disturbance_period_s)))
-        self._rates: Rates | None = None
 
     def feed(
         self,
@@ -77,33 +72,7 @@ class Tracker:
         return updates
 
     def curve(self) -> CurveSoFar:
-        """The curve as of the last update."""
-        history, assessment = self._memory.history, self._memory.assessment
-        table = history.points.table
-        strain = table[STRAIN].copy()
-        if self._rates is not None and len(self._rates.strain) <= len(strain):
-            strain[len(strain) - len(self._rates.strain) :] = self._rates.strain
-        lowest, onset = assessment.lowest, assessment.onset
-        known = table[TEMPERATURE] == table[TEMPERATURE]
-        temperature = (
-            table[TEMPERATURE, known] @ table[COUNT, known] / table[COUNT, known].sum()
-            if known.any()
-            else None
-        )
-        return CurveSoFar(
-            t_s=table[TIME],
-            strain=strain,
-            count=table[COUNT],
-            now_s=self._memory.now_s,
-            noise=history.screen.noise,
-            stage=assessment.stage,
-            rate_per_s=assessment.rate_per_s,
-            min_rate_per_s=lowest.per_s if lowest else None,
-            min_rate_at_s=lowest.at_s if lowest else None,
-            onset_s=onset.at_s if onset else None,
-            stress_MPa=_known(history.load.held_MPa),
-            temperature_degC=None if temperature is None else float(temperature),
-        )
+        return self._curve(self._memory.history.rates())
 
     def state(self) -> dict[str, Any]:
         """Plain JSON values of a bounded size, for `restore`."""
@@ -116,31 +85,54 @@ class Tracker:
                 "Feed it the test's records again."
             )
         try:
-            self._memory, self._rates = unpack(_Memory, state), None
+            self._memory = unpack(_Memory, state)
         except (KeyError, TypeError, ValueError) as error:
             raise AnalysisError("The tracker's saved state is damaged. Feed it the records again.") from error
 
     def _take(self, record: Record) -> bool:
         """Whether this record calls for an update."""
         memory = self._memory
+        history = memory.history
         memory.now_s = record.t_s
-        if memory.rupture.at_s is None:
-            history = memory.history
+        if history.rupture.at_s is None:
             hold_s = history.hold_s
             history.add(record)
-            if record.strain == record.strain and memory.rupture.update(record, history.load):
-                return True
-            if history.strain > memory.due_strain or history.hold_s != hold_s:
+            if (
+                history.strain > memory.due_strain
+                or history.hold_s != hold_s
+                or history.rupture.at_s is not None
+            ):
                 return True
         return record.t_s >= memory.due_s
 
+    def _curve(self, rates: Rates | None) -> CurveSoFar:
+        history, assessment = self._memory.history, self._memory.assessment
+        table, lowest, onset = history.points.table, assessment.lowest, assessment.onset
+        strain = table[STRAIN].copy()
+        if rates:
+            strain[-len(rates.strain) :] = rates.strain
+        return CurveSoFar(
+            t_s=table[TIME],
+            strain=strain,
+            count=table[COUNT],
+            now_s=self._memory.now_s,
+            noise=history.screen.noise,
+            stage=assessment.stage,
+            rate_per_s=assessment.rate_per_s,
+            min_rate_per_s=lowest.per_s if lowest else None,
+            min_rate_at_s=lowest.at_s if lowest else None,
+            onset_s=onset.at_s if onset else None,
+            stress_MPa=_known(history.load.held_MPa),
+            temperature_degC=history.points.usual_temperature_degC(),
+        )
+
     def _update(self) -> Update:
         memory = self._memory
-        history, assessment, rupture_s = memory.history, memory.assessment, memory.rupture.at_s
+        history, assessment = memory.history, memory.assessment
         history.points.close()
-        if rupture_s is None:
-            self._rates = assessment.update(history, memory.now_s)
-            outlook = forecast(self.curve(), self._model, failure_strain=self._failure_strain)
+        if (rupture_s := history.rupture.at_s) is None:
+            rates = assessment.update(history, memory.now_s)
+            outlook = forecast(self._curve(rates), self._model, failure_strain=self._failure_strain)
         else:
             assessment.stage, assessment.rate_per_s = Stage.FAILED, None
             outlook = Forecast(failure_s=rupture_s, failure_lo_s=rupture_s, failure_hi_s=rupture_s)
@@ -161,7 +153,7 @@ class Tracker:
     def _schedule(self) -> None:
         memory = self._memory
         history = memory.history
-        memory.due_s = float(np.nextafter(memory.now_s * (1 + UPDATE_SPACING), np.inf))
+        memory.due_s = math.nextafter(memory.now_s * (1 + UPDATE_SPACING), math.inf)
         if history.strain > memory.due_strain:
             memory.due_strain = history.strain + max(
                 MOVE * abs(history.strain), MOVE_NOISES * history.screen.noise

@@ -24,6 +24,10 @@ class Update:
         return self.forecast.failure_lo_s
 
     @property
+    def failure_hi_s(self) -> float | None:
+        return self.forecast.failure_hi_s
+
+    @property
     def not_before(self) -> bool:
         return self.forecast.not_before
 
