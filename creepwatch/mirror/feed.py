@@ -8,7 +8,7 @@ from creepwatch.mirror.backlog import Backlog, Parcel
 from creepwatch.mirror.bookmarks import Bookmarks
 from creepwatch.mirror.lines import nanoseconds
 from creepwatch.mirror.rejected import clear_rejected, count_rejected, set_aside
-from creepwatch.mirror.sender import Sender
+from creepwatch.mirror.sender import Rejection, Sender
 from creepwatch.mirror.server import Server, of_station
 from creepwatch.mirror.sources import STORED_MEASUREMENTS
 from creepwatch.mirror.witness import Witness
@@ -81,13 +81,22 @@ class Feed:
         while parcel.batches and requests < most_requests and (not requests or time.monotonic() < deadline):
             requests += 1
             if rejections := self._sender.send_next(parcel.batches):
-                if not self.rejected:
-                    log.warning("InfluxDB refused a line, which is set aside: %s", rejections[0].reason)
-                set_aside(self._store, rejections, self._now())
-                self.rejected += len(rejections)
+                self._set_aside(rejections)
         if not parcel.batches:
             self.backlog.mark_sent(parcel)
         return requests
+
+    def _set_aside(self, rejections: list[Rejection]) -> None:
+        if not self.rejected:
+            log.warning("InfluxDB refused a line, which is set aside: %s", rejections[0].reason)
+        set_aside(self._store, rejections, self._now())
+        self.rejected += len(rejections)
+        self._recount_rejected()
+
+    def _recount_rejected(self) -> None:
+        """A line may be refused twice, and `creepwatch mirror rejected --clear` empties the table."""
+        if self.rejected and not self._store.writer.failure and self._store.commit():
+            self.rejected = count_rejected(self._reader)
 
     def _audit(self) -> None:
         # The new witness is left first, so that no moment goes unwitnessed.
@@ -99,9 +108,7 @@ class Feed:
         if survived is not None:
             self._witness_ns = new
             self._bookmarks.save("witness", new)
-        if self.rejected and not self._store.writer.failure and self._store.commit():
-            # `creepwatch mirror rejected --clear` may have emptied the table.
-            self.rejected = count_rejected(self._reader)
+        self._recount_rejected()
         self._audited_at = self._now()
 
     def _rewrite(self) -> None:
@@ -118,9 +125,9 @@ class Feed:
 
     def _delete_since(self, since: float) -> None:
         where = f"WHERE {of_station(self._station)} AND time >= {nanoseconds(since)}"
-        statements = "; ".join(f"DELETE FROM {measurement} {where}" for measurement in STORED_MEASUREMENTS)
-        if self._server.query(statements):
+        statements = [f"DELETE FROM {measurement} {where}" for measurement in STORED_MEASUREMENTS]
+        if self._server.query(*statements):
             return
         self._witness.leave()  # raises if the trouble is an outage
-        if not self._server.query(statements):
+        if not self._server.query(*statements):
             log.warning("InfluxDB would not delete the points with wrong times. They stay beside the new.")

@@ -90,6 +90,7 @@ def _rig_fields(rig: RigStatus, status: Status) -> Fields:
         fields |= {
             "state": test.state,
             "stage": test.stage,
+            "time_zero": test.time_zero,
             "under_load_s": test.under_load_s,
             "time_left_s": None if test.not_before else test.time_left_s,
             "time_left_lo_s": test.time_left_lo_s,

@@ -60,17 +60,18 @@ class Server:
             return Refusal(answer.status, answer.message, int(dropped[1]) if dropped else None)
         raise self.unavailable(answer.status, answer.message, answer.retry_after_s)
 
-    def query(self, statements: str) -> list[dict[str, Any]] | None:
+    def query(self, *statements: str) -> list[dict[str, Any]] | None:
         """The result of each InfluxQL statement. None if this server, or this login, cannot run them."""
-        answer = self._api_v1().query(statements)
+        answer = self._api_v1().query("; ".join(statements))
         if answer.status == HTTPStatus.TOO_MANY_REQUESTS or answer.status >= HTTPStatus.BAD_GATEWAY:
             raise self.unavailable(answer.status, answer.message, answer.retry_after_s)
         try:
             results: list[dict[str, Any]] = json.loads(answer.body)["results"]
         except (ValueError, KeyError, TypeError):
             return None
-        # VictoriaMetrics gives one and the same answer to any statement, without an id.
-        return results if all("statement_id" in each and "error" not in each for each in results) else None
+        # VictoriaMetrics gives one result, always the same, whatever it is asked.
+        has_run = len(results) == len(statements) and not any("error" in result for result in results)
+        return results if has_run else None
 
     def unavailable(self, status: int, message: str, retry_after_s: float = 0.0) -> Unavailable:
         said = f": {message.rstrip('.')}" if message else ""

@@ -31,8 +31,10 @@ class Witness:
         """Whether the old point is still there. None where even the new one cannot be seen."""
         select = f"SELECT witness FROM {MEASUREMENT} WHERE {of_station(self._station)} AND scope = 'mirror'"
         try:
-            results = self._server.query(f"{select} AND time = {new_ns}; {select} AND time = {old_ns}") or []
+            results = self._server.query(*(f"{select} AND time = {ns}" for ns in (old_ns, new_ns)))
         except Unavailable:
             return None  # a server that takes writes but no queries must still get them
-        seen = [any(found.get("values") for found in result.get("series") or ()) for result in results]
-        return seen[1] if len(seen) == 2 and seen[0] else None
+        if results is None:
+            return None
+        old, new = (any(found.get("values") for found in result.get("series") or ()) for result in results)
+        return old if new else None

@@ -1,0 +1,200 @@
+"""The mirror follows the store: what it sends, in which order, and what it remembers."""
+
+import tracemalloc
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from creepwatch.mirror.cursor import Cursor, Span
+from creepwatch.store.entities import Event, State
+from creepwatch.store.store import Store
+from tests.mirror.conftest import Bench
+from tests.mirror.proxy import Reply
+from tests.mirror.stocking import START, add_test, records, update
+
+
+def data_lines(proxy):
+    return [line for request in proxy.requests for line in request.lines if not line.startswith(b"health")]
+
+
+def test_only_what_is_committed_is_sent(bench):
+    mirror = bench.mirror()
+    bench.store.add_records(add_test(bench.store), records([1]))
+    assert not mirror.sync()
+    assert bench.query("SELECT * FROM reading") == []
+    bench.drain(mirror)
+    assert len(bench.query("SELECT * FROM reading")) == 1
+
+
+def test_a_restart_sends_nothing_twice_and_another_database_gets_everything(bench, proxy):
+    test = add_test(bench.store)
+    for t_s in (1, 2):
+        bench.store.add_records(test, records([t_s]))
+        bench.store.add_forecast(test, update(t_s))
+        bench.drain(bench.mirror(proxy), after_s=100)
+    assert len(data_lines(proxy)) == 4
+    assert bench.differences() == []
+
+    bench.database += ' "two"'
+    bench.drain(bench.mirror(proxy))
+    assert bench.differences() == []
+
+
+def test_fresh_data_go_ahead_of_a_backlog_that_survives_a_restart(bench, proxy):
+    tests = [add_test(bench.store, name, rig=name) for name in "AB"]
+    for test in tests:
+        bench.store.add_records(test, records(range(6000)))
+    bench.store.commit()
+    proxy.fault = lambda request: Reply(503) if len(data_lines(proxy)) > 5000 else None
+    bench.mirror(proxy).sync()
+    newest = bench.query("SELECT last(displacement_mm) FROM reading GROUP BY test")
+    assert [row["last"] for row in newest] == [1 + 5999 / 1000] * 2
+
+    bench.store.add_records(tests[1], records([6000]))
+    bench.store.commit()
+    proxy.fault, proxy.requests = None, []
+    bench.drain(bench.mirror(proxy))
+    assert data_lines(proxy)[0].endswith(b" 1700006000000000001")
+    assert len(data_lines(proxy)) == 12_001 - 5000
+    assert bench.differences() == []
+
+
+def test_memory_does_not_grow_with_the_backlog(bench, proxy, monkeypatch):
+    monkeypatch.setattr("creepwatch.mirror.sender.MAX_BATCH_LINES", 500)
+    test = add_test(bench.store, sensors=())
+    proxy.fault = lambda request: proxy.requests.clear() or Reply(204)
+    peaks = []
+    for rows in (2000, 10_000):
+        bench.store.add_records(test, records(range(rows), sensors=0))
+        bench.store.commit()
+        tracemalloc.start()
+        bench.drain(mirror := bench.mirror(proxy))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert (mirror.error, mirror.backlog) == (None, 0)
+    assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_an_import_is_mirrored_once_it_is_whole(bench):
+    mirror = bench.mirror()
+    live = add_test(bench.store)
+    imported = add_test(bench.store, "old", state=State.IMPORTING, sensors=())
+    for t_s in (-9e8, -8e8):
+        bench.store.add_records(imported, records([t_s], sensors=0))
+        for test in (imported, live):
+            bench.store.add_forecast(test, update(t_s))
+            bench.store.add(Event(START + t_s, "note", "", test.rig, test.id))
+        bench.drain(mirror, after_s=100)
+    assert {row["value"] for row in bench.query("SHOW TAG VALUES WITH KEY = test")} == {"A1"}
+    assert mirror.backlog == 0
+
+    imported.state, imported.ended_at = State.FAILED, START
+    bench.store.save_test(imported)
+    bench.drain(mirror, after_s=100)
+    assert len(bench.query("SELECT * FROM forecast WHERE test = 'old'")) == 2
+    assert bench.differences() == []
+
+
+def test_what_comes_after_a_tests_end_is_mirrored(bench):
+    mirror = bench.mirror()
+    test = add_test(bench.store)
+    bench.drain(mirror)
+    test.state, test.ended_at = State.FAILED, START
+    bench.store.save_test(test)
+    bench.drain(mirror, after_s=1)
+    bench.store.add_records(test, records([1]))
+    bench.drain(mirror, after_s=600)
+    bench.store.add(Event(START + 9e5, "note", "Cone failure", test.rig, test.id))
+    bench.drain(mirror, after_s=9e5)
+    assert bench.differences() == []
+
+
+def test_finished_tests_cost_nothing(bench, proxy):
+    live = add_test(bench.store)
+    for number in range(50):
+        add_test(bench.store, f"old {number}", state=State.FAILED, ended_at=START)
+    mirror = bench.mirror(proxy)
+    bench.drain(mirror)
+    statements, proxy.requests = [], []
+    mirror._feed.backlog.reader.db.set_trace_callback(statements.append)
+
+    bench.drain(mirror, after_s=1)
+    assert proxy.requests == []
+    bench.store.add_records(live, records([1]))
+    bench.drain(mirror, after_s=1)
+    assert len(proxy.requests) == 1
+    assert len(statements) < 25
+
+
+def shift_times(bench, mirror, test, since, shift_s):
+    with bench.store.writer.together:
+        for table in (f"records_{test.id}", "forecasts", "events"):
+            sql = f"UPDATE {table} SET time = time + ? WHERE time >= ?"
+            bench.store.writer.transact(lambda db, sql=sql: db.execute(sql, (shift_s, since)))
+        mirror.rewrite(since, shift_s)
+
+
+def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_restart(bench, proxy, tmp_path):
+    with Store(tmp_path / "neighbour") as store:
+        neighbour = Bench(store, bench.influx)
+        neighbour.database = bench.database
+        store.add_records(add_test(store), records(range(20)))
+        neighbour.drain(other := neighbour.mirror(station="lab-2"))
+        other.close()
+    test = add_test(bench.store)
+    bench.store.add_records(test, records(range(20)))
+    for t_s in (5, 15):
+        bench.store.add_forecast(test, update(t_s))
+        bench.store.add(Event(START + t_s, "clock", "The clock is uncertain"))
+    mirror = bench.mirror(proxy)
+    bench.drain(mirror)
+
+    shift_times(bench, mirror, test, START + 10, 3600.5)
+    proxy.fault = Reply(401)
+    bench.drain(mirror)
+    assert mirror.error
+    assert bench.differences() != []
+    proxy.fault, proxy.requests = None, []
+    bench.drain(mirror := bench.mirror(proxy))
+    assert len(data_lines(proxy)) == 12
+    assert bench.differences() == []
+
+    shift_times(bench, mirror, test, START + 3610, -3608)
+    bench.drain(mirror)
+    assert bench.differences() == []
+    assert neighbour.differences(station="lab-2") == []
+
+
+def test_corrected_times_are_sent_where_nothing_can_be_deleted(bench, victoria, caplog):
+    test = add_test(bench.store)
+    bench.store.add_records(test, records([1, 2]))
+    mirror = bench.mirror(victoria)
+    bench.drain(mirror)
+    shift_times(bench, mirror, test, START + 2, 100)
+    bench.drain(mirror)
+    assert [sample["time"] / 1e9 - START for sample in victoria.query("reading_strain")] == [1, 2, 102]
+    assert "would not delete" in caplog.text
+    assert all("is not stored" in difference for difference in bench.differences(victoria))
+
+
+@given(st.lists(st.tuples(st.sampled_from(["add", "send", "rewind"]), st.integers(0, 30), st.integers(1, 9))))
+def test_a_cursor_agrees_with_a_plain_set(steps):
+    def ids(spans):
+        return [id for span in spans for id in range(span.after + 1, span.last + 1)]
+
+    cursor, rows, unsent = Cursor(), 0, set()
+    for step, after, count in steps:
+        if step == "add":
+            unsent |= set(np.arange(rows, rows + count) + 1)
+            rows += count
+        elif step == "send":
+            sent = Span(after, after + count)
+            assert ids(cursor.mark_sent(sent)) == sorted(unsent & set(ids([sent])))
+            unsent -= set(ids([sent]))
+        else:
+            cursor.rewind(after)
+            unsent |= set(range(after + 1, rows + 1))
+        if rows > cursor.head:
+            cursor.extend(rows)
+        assert ids(cursor.gaps) == sorted(unsent)
