@@ -1,5 +1,6 @@
 """The clock that everything is handed, so that a test can run a year in seconds."""
 
+import sys
 import time
 from typing import Protocol
 
@@ -14,8 +15,12 @@ class Clock(Protocol):
 
 class SystemClock:
     def monotonic(self) -> float:
-        # time.monotonic ticks only every 16 ms on Windows before Python 3.13.
-        return time.perf_counter()
+        if sys.platform == "linux":
+            # Unlike time.monotonic, this goes on while the computer sleeps, as the specimen does.
+            return time.clock_gettime(time.CLOCK_BOOTTIME)
+        else:
+            # time.monotonic ticks only every 16 ms on Windows before Python 3.13.
+            return time.perf_counter()
 
     def wall(self) -> float:
         return time.time()

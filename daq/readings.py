@@ -20,6 +20,7 @@ class Quality(IntEnum):
     OUT_OF_RANGE = 4
     OPEN_CIRCUIT = 5
     STUCK = 6
+    RESEATING = 7
 
     @property
     def label(self) -> str:

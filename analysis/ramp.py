@@ -1,0 +1,54 @@
+"""Finds where a loading ramp ends, in the load or, where that is not measured, in the deformation."""
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+# A controller creeps up on its set point, so the last percent is not waited for.
+TARGET_REACHED = 0.99
+# The ramp is over when the signal rose by less than this share of its height during the settling time.
+SETTLED_RISE = 0.03
+SETTLING_TIME_S = 2.0
+SETTLING_SHARE = 0.25
+# A plateau well below the target is a preload, unless it lasts this long.
+NEAR_TARGET = 0.9
+LONGEST_PRELOAD_S = 600.0
+
+
+def ramp_end(time: Floats, signal: Floats, target: float | None = None) -> int | None:
+    """The index at which full load was reached, or None while the ramp goes on. `signal` has no NaN."""
+    # Two in a row, since one could be a spike.
+    if (
+        target is not None
+        and (reached := np.minimum(signal[:-1], signal[1:]) >= TARGET_REACHED * target).any()
+    ):
+        return int(reached.argmax())
+    is_preload = target is not None and signal[-1] < NEAR_TARGET * target
+    settling_s = max(
+        LONGEST_PRELOAD_S if is_preload else SETTLING_TIME_S, SETTLING_SHARE * (time[-1] - time[0])
+    )
+    start = int(time.searchsorted(time[-1] - settling_s, side="right")) - 1
+    if start < 0:
+        return None
+    earlier, later = (np.median(half) for half in np.array_split(signal[start:], 2))
+    # The halves' middles lie half the settling time apart.
+    settled = (
+        2 * abs(later - earlier) < SETTLED_RISE * later
+        and abs(later - signal[start]) < 2 * SETTLED_RISE * later
+    )
+    return knee(time, signal) if settled else None
+
+
+def knee(time: Floats, signal: Floats) -> int:
+    """The index where a rise turns into a plateau: the point farthest above the chord."""
+    chord = np.interp(time, time[[0, -1]], signal[[0, -1]])
+    above = signal - chord
+    return int(above.argmax()) if above.max() > 0 else len(signal) - 1
+
+
+def ramp_rate(time: Floats, signal: Floats) -> float | None:
+    """The slope between 10 and 90 % of a ramp's height, or None where too few readings fall there."""
+    middle = (signal > 0.1 * signal[-1]) & (signal < 0.9 * signal[-1])
+    if np.count_nonzero(middle) < 2:
+        return None
+    return float(np.polyfit(time[middle] - time[0], signal[middle], 1)[0])
