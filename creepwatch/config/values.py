@@ -1,7 +1,9 @@
 """Kinds of value that several tables of the lab file share."""
 
 import os
-from pathlib import Path
+import re
+import sys
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, ValidationInfo, model_validator
@@ -9,16 +11,27 @@ from pydantic import AfterValidator, ValidationInfo, model_validator
 from creepwatch.errors import CreepwatchError
 from daq.driver import Section
 
+BACKSLASH_ADVICE = r"in double quotes a backslash starts an escape; write a path as 'C:\tests' or with /"
+
+
+def _plain_name(name: str) -> str:
+    # Names become table columns, InfluxDB tags and parts of web addresses.
+    if not re.fullmatch(r"\w[\w.-]{0,47}", name):
+        raise ValueError("a name has up to 48 letters, digits, dots, dashes and underscores, as in anchor-1")
+    return name
+
 
 def _beside_lab_file(path: Path, info: ValidationInfo) -> Path:
-    if any(character < " " for character in str(path)):
-        raise ValueError(
-            r"a backslash in double quotes starts an escape; write the path as 'C:\tests', in single quotes"
-        )
+    text = str(path)
+    if any(character < " " for character in text):
+        raise ValueError(BACKSLASH_ADVICE)
+    if sys.platform != "win32" and PureWindowsPath(text).drive and not path.is_absolute():
+        raise ValueError(f"{text} is a Windows path, and this computer does not run Windows")
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path.expanduser()
+    return folder / Path(text.replace("\\", "/")).expanduser()
 
 
+Name = Annotated[str, AfterValidator(_plain_name)]
 LabPath = Annotated[Path, AfterValidator(_beside_lab_file)]
 """A path that, where it is relative, starts at the lab file's folder."""
 
@@ -45,6 +58,10 @@ class Secret(Section):
         if (self.env is None) == (self.file is None):
             raise ValueError("give either env or file")
         return self
+
+    @property
+    def source(self) -> str:
+        return self.file.name if self.file else self.env or ""
 
     def reveal(self) -> str:
         if self.file is None:
