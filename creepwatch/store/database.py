@@ -13,6 +13,7 @@ FILE_NAME = "creepwatch.db"
 FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"CRWT", "big")
 BUSY_TIMEOUT_S = 10.0
+QUICKLY_CHECKED_BYTES = 100_000_000
 
 
 class DamagedStore(CreepwatchError):
@@ -22,6 +23,7 @@ class DamagedStore(CreepwatchError):
             f"`creepwatch restore --data {path.parent}` sets it aside and brings back the newest backup; "
             "without a backup, the `.recover` command of the sqlite3 tool saves what can be read."
         )
+        self.fault = fault
 
 
 def create_if_missing(folder: Path) -> None:
@@ -81,6 +83,21 @@ def page_faults(db: sqlite3.Connection, *, thorough: bool = False) -> list[str]:
     except sqlite3.DatabaseError as error:
         return [str(error)]
     return [" ".join(finding.split()) for finding in findings if finding != "ok"]
+
+
+def refuse_if_damaged(folder: Path) -> bool:
+    """Check a store before it is written to. Returns False if it is too large to keep recording waiting."""
+    path = folder / FILE_NAME
+    if not path.exists():
+        if any(folder.glob("backups/*.db")):
+            raise DamagedStore(path, "the file is gone, though its backups are there")
+        return True
+    with closing(open_for_reading(path)) as db:
+        if path.stat().st_size > QUICKLY_CHECKED_BYTES:
+            return False
+        if faults := page_faults(db):
+            raise DamagedStore(path, faults[0])
+    return True
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:

@@ -7,6 +7,8 @@ from typing import Any
 
 from daq.roles import Role
 
+_CLEARLY_LOADED_STRAIN = 5e-5
+
 
 class State(StrEnum):
     ARMED = "armed"
@@ -98,6 +100,17 @@ class CreepTest:
     held_load_N: float | None = None
     ramp_rate_N_per_s: float | None = None
     residual_capacity_N: float | None = None
+
+    @property
+    def direction(self) -> int:
+        """-1 where strain fell under load: in compression, or with a sensor mounted the other way round."""
+        return -1 if (self.initial_strain or 0) < -_CLEARLY_LOADED_STRAIN else 1
+
+    def elapsed_s(self, now: float) -> float | None:
+        """The time under load, which stops with failure, unloading or the end of the test."""
+        if self.time_zero is None:
+            return None
+        return (self.failed_at or self.unloaded_at or self.ended_at or now) - self.time_zero
 
     @property
     def failure_strain(self) -> float | None:

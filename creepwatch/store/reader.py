@@ -19,8 +19,9 @@ from creepwatch.store.entities import (
     StoredForecast,
     Zero,
 )
-from creepwatch.store.records import Records, RecordTable
+from creepwatch.store.records import Records, RecordTable, sensor_column
 from creepwatch.store.rows import from_row
+from daq.recording import Cause
 
 T = TypeVar("T")
 
@@ -71,7 +72,16 @@ class StoreReader:
 
     def record_count(self, test: CreepTest) -> int:
         """Also the id of the last record."""
-        return int(self.db.execute(f"SELECT max(id) FROM {RecordTable(test).name}").fetchone()[0] or 0)
+        return RecordTable(test).count(self.db)
+
+    def last_record_at(self, test: CreepTest) -> float | None:
+        records = self._last_record(test, "TRUE")
+        return float(records.time[0]) if len(records) else None
+
+    def last_good_record(self, test: CreepTest, channel: str | None = None) -> Records | None:
+        """The latest record with a value of this channel, or else with a strain."""
+        column = "strain" if channel is None else sensor_column("value", channel)
+        return self._last_record(test, f"{column} IS NOT NULL") or None
 
     def records(self, test: CreepTest) -> Records:
         """All of a test's records, in the order of time."""
@@ -113,6 +123,10 @@ class StoreReader:
     def bookmark(self, key: str) -> Any:
         row = self.db.execute("SELECT value FROM bookmarks WHERE key = ?", (key,)).fetchone()
         return json.loads(row[0]) if row else None
+
+    def _last_record(self, test: CreepTest, condition: str) -> Records:
+        clauses = f"WHERE cause != {Cause.BUFFER:d} AND {condition} ORDER BY id DESC LIMIT 1"
+        return RecordTable(test).select(self.db, clauses)
 
     def _forecasts(self, clauses: str, *parameters: object) -> list[StoredForecast]:
         forecasts = []

@@ -77,7 +77,7 @@ class Records:
         strain, stress, temperature = (
             self.column(name)[fed] for name in ("strain", "stress_MPa", "temperature_degC")
         )
-        return self.time[fed] - start, strain, stress, temperature
+        return self.time[fed] - start, test.direction * strain, stress, temperature
 
 
 class RecordTable:
@@ -87,7 +87,7 @@ class RecordTable:
         self.name = f"records_{test.id:d}"
         self._sensors = len(test.setup.sensors)
         per_sensor = [
-            _quoted(f"{part}_{sensor.name}")
+            sensor_column(part, sensor.name)
             for part in ("value", "raw", "quality")
             for sensor in test.setup.sensors
         ]
@@ -118,6 +118,9 @@ class RecordTable:
             db.executemany(insert + ",".join([one_row] * batch), (values.tolist() for values in batches))
         db.executemany(insert + one_row, table[in_batches:].tolist())
 
+    def count(self, db: sqlite3.Connection) -> int:
+        return int(db.execute(f"SELECT max(id) FROM {self.name}").fetchone()[0] or 0)
+
     def select(self, db: sqlite3.Connection, clauses: str, parameters: Sequence[float] = ()) -> Records:
         cursor = db.cursor()
         cursor.row_factory = None
@@ -132,5 +135,6 @@ class RecordTable:
         )
 
 
-def _quoted(identifier: str) -> str:
-    return '"' + identifier.replace('"', '""') + '"'
+def sensor_column(part: str, channel: str) -> str:
+    """The quoted name of a channel's value, raw or quality column."""
+    return '"' + f"{part}_{channel}".replace('"', '""') + '"'

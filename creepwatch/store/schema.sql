@@ -83,6 +83,71 @@ CREATE TABLE events (
 );
 CREATE INDEX events_by_test ON events (test_id, id);
 
+CREATE TABLE alerts (
+    id TEXT PRIMARY KEY,
+    kind TEXT NOT NULL,
+    severity TEXT NOT NULL,
+    headline TEXT NOT NULL,
+    rig TEXT,
+    about TEXT NOT NULL,
+    text TEXT NOT NULL,
+    facts TEXT NOT NULL, -- JSON
+    link TEXT,
+    test_id INTEGER,
+    raised_at REAL NOT NULL,
+    opened_at REAL NOT NULL,
+    worded_at REAL NOT NULL,
+    returns INTEGER NOT NULL,
+    mail_owed INTEGER NOT NULL,
+    mails INTEGER NOT NULL,
+    openings_mailed INTEGER NOT NULL,
+    reminders INTEGER NOT NULL,
+    mailed_at REAL,
+    mailed_severity TEXT,
+    escalated_at REAL,
+    acknowledged_at REAL,
+    acknowledged_by TEXT,
+    resolved_at REAL,
+    resolution TEXT NOT NULL
+);
+
+CREATE TABLE silences (
+    id TEXT PRIMARY KEY,
+    kinds TEXT NOT NULL, -- JSON
+    rig TEXT,
+    created_at REAL NOT NULL,
+    until REAL NOT NULL,
+    who TEXT NOT NULL,
+    reason TEXT NOT NULL
+);
+
+-- The outbox, and what has left it.
+CREATE TABLE messages (
+    id TEXT PRIMARY KEY,
+    route TEXT NOT NULL,
+    state TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    severity TEXT NOT NULL,
+    headline TEXT NOT NULL,
+    rig TEXT,
+    about TEXT NOT NULL,
+    text TEXT NOT NULL,
+    facts TEXT NOT NULL, -- JSON
+    link TEXT,
+    test_id INTEGER,
+    alert_ids TEXT NOT NULL, -- JSON
+    recipients TEXT NOT NULL, -- JSON
+    waiting TEXT NOT NULL, -- JSON
+    created_at REAL NOT NULL,
+    due_at REAL NOT NULL,
+    other_kinds TEXT NOT NULL, -- JSON
+    delivery TEXT NOT NULL,
+    attempts INTEGER NOT NULL,
+    refused TEXT NOT NULL, -- JSON
+    finished_at REAL,
+    error TEXT
+);
+
 -- Lines that InfluxDB refused, set aside so that they block nothing.
 CREATE TABLE rejected_lines (
     time REAL NOT NULL,

@@ -28,6 +28,10 @@ _FORECAST_COLUMNS = (
 )
 
 
+def checkpoint_key(test: CreepTest) -> str:
+    return f"checkpoint {test.id}"
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -83,6 +87,17 @@ class Store:
 
     def set_bookmark(self, key: str, value: object) -> None:
         self.upsert("bookmarks", {"key": key, "value": json.dumps(value)}, replaces=f"bookmark {key}")
+
+    def save_checkpoint(self, test: CreepTest, analysis: dict[str, Any]) -> None:
+        """Keep the state of a test's analysis, which has seen all records added so far."""
+        key = checkpoint_key(test)
+
+        def save(db: sqlite3.Connection) -> None:
+            # Counted here, since a full disk may have cost some of the records that were added.
+            checkpoint = {"record_id": RecordTable(test).count(db), "analysis": analysis}
+            db.execute("INSERT OR REPLACE INTO bookmarks VALUES (?, ?)", (key, json.dumps(checkpoint)))
+
+        self.writer.submit(Write(save, replaces=f"bookmark {key}"))
 
     def upsert(self, table: str, row: dict[str, Any], replaces: str | None = None) -> None:
         self.writer.submit(Write(lambda db: db.execute(upsert_sql(table, row), row), replaces=replaces))

@@ -31,10 +31,11 @@ class Writer:
         self._db = open_for_writing(path)
         self._make_room = make_room
         self._submitted: deque[Write] = deque()
+        self._released: deque[Write] = deque()  # whole groups, waiting for a commit that is under way
         self._backlog: list[Write] = []
         self._committing = threading.Lock()
         self.together = threading.RLock()
-        """Hold this to keep several writes in one commit. Do not commit while holding it."""
+        """Hold this to keep several writes in one commit."""
         self.failure: str | None = None
         self.records_lost = 0
 
@@ -43,9 +44,10 @@ class Writer:
 
     def commit(self) -> bool:
         """Make all that was submitted durable. False if the disk refuses; `failure` then says why."""
+        with self.together:
+            self._released.extend(self._submitted.popleft() for _ in range(len(self._submitted)))
         with self._committing:
-            with self.together:
-                self._backlog += [self._submitted.popleft() for _ in range(len(self._submitted))]
+            self._backlog += [self._released.popleft() for _ in range(len(self._released))]
             if not self._backlog or self._try_commit() or (self._make_room() and self._try_commit()):
                 return True
             self._trim_backlog()
