@@ -25,6 +25,7 @@ STATION_ALERTS = frozenset(
         "clock_uncertain",
         "backup_failed",
         "recording_gap",
+        "software_fault",
     }
 )
 SILENCEABLE = SENSOR_ALERTS | VALIDITY_ALERTS | STATION_ALERTS

@@ -6,7 +6,18 @@ import typer
 
 from alerts.errors import AlertError
 from analysis.errors import AnalysisError
-from creepwatch.cli import curves, files, fit_anchors, fit_epoxy, fit_pullout, life, mirror, service
+from creepwatch.cli import (
+    curves,
+    daemon,
+    files,
+    fit_anchors,
+    fit_epoxy,
+    fit_pullout,
+    life,
+    mirror,
+    service,
+    store,
+)
 from creepwatch.cli.output import tell
 from creepwatch.errors import CreepwatchError
 
@@ -16,7 +27,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (curves.app, life.app, files.app, mirror.app, service.app):
+for commands in (daemon.app, store.app, curves.app, life.app, files.app, mirror.app, service.app):
     app.add_typer(commands)
 
 fit = typer.Typer(help="Fit a model to files or stored tests.", no_args_is_help=True)

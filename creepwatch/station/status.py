@@ -3,7 +3,7 @@
 Times are UTC seconds since 1970. A number that is not known is None.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -35,15 +35,26 @@ class InstrumentStatus:
 
 @dataclass(frozen=True)
 class AlertStatus:
-    id: int
+    id: str
     kind: str
     severity: str
     rig: str | None
     test_id: int | None
     headline: str
+    text: str
     raised_at: float
     acknowledged_by: str | None
     silenced: bool
+
+
+@dataclass(frozen=True)
+class SilenceStatus:
+    id: str
+    kinds: list[str]  # none named: all but the failure warnings
+    rig: str | None
+    until: float
+    who: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ class CreepTestStatus:
     stage: str | None
     time_zero: float | None
     under_load_s: float | None
-    records: int
+    records: int | None  # this and the next two only while it runs
     last_record_at: float | None
     forecast: dict[str, Any] | None  # the latest update: a line of `creepwatch replay`
     # The forecast counted from now. With `not_before`, only the early bound says anything.
@@ -106,3 +117,4 @@ class Status:
     instruments: list[InstrumentStatus]
     alerts: list[AlertStatus]  # the open ones, worst first
     health: HealthStatus
+    silences: list[SilenceStatus] = field(default_factory=list)

@@ -1,0 +1,79 @@
+"""Commands that run the daemon."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from creepwatch.errors import CreepwatchError
+
+app = typer.Typer()
+
+PANEL = "Run a lab"
+
+
+@app.command(rich_help_panel=PANEL)
+def demo(
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep the store here, and resume the test that it holds."),
+    ] = None,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="The live page's port.")
+    ] = None,
+    influx: Annotated[str | None, typer.Option(metavar="URL", help="Mirror to this InfluxDB.")] = None,
+    smtp: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Mail through this server, in plain SMTP.")
+    ] = None,
+    exit_when_over: Annotated[
+        bool, typer.Option("--exit", help="Stop once the anchor's failure is mailed and mirrored.")
+    ] = False,
+) -> None:
+    """Run the real daemon on an emulated lab, whose anchor fails within a minute of loading."""
+    mail_server = None if smtp is None else _host_and_port(smtp)
+    import tempfile
+
+    from creepwatch.demo.demo import Services
+    from creepwatch.demo.terminal import run_demo
+
+    services = Services(_usual_or_any_port() if port is None else port, influx, mail_server)
+    run_demo(
+        data or Path(tempfile.mkdtemp(prefix="creepwatch-demo-")), services, exit_when_over=exit_when_over
+    )
+
+
+@app.command(rich_help_panel=PANEL)
+def run(lab_file: Annotated[Path, typer.Argument(metavar="LAB.toml", help="The lab file.")]) -> None:
+    """Run the daemon: record, analyse, mirror and warn until stopped."""
+    import logging
+
+    from creepwatch.daemon.process import Signals, attend, log_to
+
+    signals = Signals()
+    from creepwatch.config.load import load_lab
+    from creepwatch.daemon.daemon import Daemon
+
+    log_to()
+    with Daemon(load_lab(lab_file)) as daemon:
+        logging.getLogger(__name__).info("The live page is at %s", daemon.url)
+        attend(daemon.runtime, signals)
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65536):
+        raise CreepwatchError(f'--smtp: "{address}" is not a host and a port, such as 127.0.0.1:1025')
+    return host.strip("[]"), int(port)
+
+
+def _usual_or_any_port() -> int:
+    import socket
+
+    from creepwatch.web.settings import WebSettings
+
+    usual = WebSettings()
+    try:
+        socket.create_server((usual.host, usual.port)).close()
+    except OSError:
+        return 0
+    return usual.port

@@ -1,0 +1,1 @@
+"""The daemon: joins station, store, mirror and mail, and keeps them running."""

@@ -1,0 +1,107 @@
+"""Drives a runtime in real time, with threads."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+from typing import Self
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from alerts.notice import Notice
+from creepwatch.config.lab import Lab
+from creepwatch.daemon.runtime import Runtime
+from creepwatch.daemon.scheduling import FromNow
+from daq.clock import SystemClock
+
+log = logging.getLogger(__name__)
+
+# With a poll interval of 0.2 s, these keep a reading's way to the disk well under a second.
+TICK_S = 0.1
+COMMIT_S = 0.25
+# Each try writes the whole backlog again.
+COMMIT_RETRY_S = 5.0
+
+
+class Daemon:
+    """Records, analyses, mails and serves the page inside its `with` block."""
+
+    def __init__(self, lab: Lab, *, simulated: bool = False) -> None:
+        self._lab = lab
+        self._simulated = simulated
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+
+    def __enter__(self) -> Self:
+        with ExitStack() as started:
+            runtime = Runtime(self._lab, SystemClock(), simulated=self._simulated, picture=self._picture)
+            self.runtime = started.enter_context(runtime)
+            started.callback(runtime.courier.stop)
+            self._repeat(started, "commit", self._commit)
+            self._repeat(started, "station", self._tick)
+            runtime.station.start_polling()
+            # Only now, since recording should not wait for what these import.
+            self._serve_page(started)
+            runtime.courier.start()
+            self._schedule_jobs(started)
+            self._started = started.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._started.close()
+
+    def _tick(self) -> float:
+        if self.runtime.tick() and self._scheduler.running:
+            # The scheduler runs on the wall clock, and would sit out a step back.
+            for job in self._scheduler.get_jobs():
+                job.modify(next_run_time=datetime.now(UTC))
+        return TICK_S
+
+    def _commit(self) -> float:
+        return COMMIT_S if self.runtime.store.commit() else COMMIT_RETRY_S
+
+    def _picture(self, notice: Notice) -> bytes | None:
+        from creepwatch.plots.mail import mail_picture
+
+        return mail_picture(self._lab.station.data, notice)
+
+    def _serve_page(self, started: ExitStack) -> None:
+        from creepwatch.web.server import WebServer
+
+        self.url = started.enter_context(WebServer(self.runtime)).url
+        self.runtime.link_mail_to(self.url)
+
+    def _schedule_jobs(self, started: ExitStack) -> None:
+        # A round of the mirror that outlasts its second is as it should be.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        for job in self.runtime.jobs:
+            first = datetime.now(UTC) + timedelta(seconds=job.every_s if job.name == "backup" else 0)
+            self._scheduler.add_job(job.run, FromNow(job.every_s), name=job.name, next_run_time=first)
+        self._scheduler.add_job(_warm_up_pictures)
+        self._scheduler.start()
+        started.callback(self._scheduler.shutdown)
+
+    @staticmethod
+    def _repeat(started: ExitStack, name: str, step: Callable[[], float]) -> None:
+        """Run `step` in a thread until the daemon stops. It returns how long to wait before the next."""
+        stopping = threading.Event()
+
+        def loop() -> None:
+            wait_s = 0.0
+            while not stopping.wait(wait_s):
+                try:
+                    wait_s = step()
+                except Exception:
+                    log.exception("The %s loop met a fault, and goes on", name)
+                    wait_s = 1.0
+
+        thread = threading.Thread(target=loop, name=name, daemon=True)
+        thread.start()
+        started.callback(thread.join)
+        started.callback(stopping.set)
+
+
+def _warm_up_pictures() -> None:
+    from creepwatch.plots.mail import warm_up
+
+    warm_up()

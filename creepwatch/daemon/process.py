@@ -1,0 +1,67 @@
+"""The daemon as a process: its log, its signals, and what it tells systemd."""
+
+import logging
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+
+from creepwatch.daemon.runtime import Runtime
+from creepwatch.errors import CreepwatchError
+from creepwatch.service.notify import Notifier
+
+log = logging.getLogger(__name__)
+
+LOOK_EVERY_S = 0.2
+
+
+def log_to(handler: logging.Handler | None = None) -> None:
+    # The journal stamps each line itself.
+    stamp = "" if handler or "JOURNAL_STREAM" in os.environ else "%(asctime)s %(levelname)s "
+    logging.basicConfig(
+        format=f"{stamp}%(message)s", handlers=[handler or logging.StreamHandler()], force=True
+    )
+    for package in ("alerts", "creepwatch", "daq"):
+        logging.getLogger(package).setLevel(logging.INFO)
+
+
+class Signals:
+    """Make this before the daemon starts, so that a signal during the start is met in good order too."""
+
+    def __init__(self) -> None:
+        self.stop = False
+        self.reload = False
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: setattr(self, "stop", True))
+        if sys.platform == "win32":
+            signal.signal(signal.SIGBREAK, lambda *_: setattr(self, "stop", True))
+        else:
+            signal.signal(signal.SIGHUP, lambda *_: setattr(self, "reload", True))
+
+
+def attend(runtime: Runtime, signals: Signals, is_done: Callable[[], bool] = lambda: False) -> None:
+    """Feed the watchdog and obey signals, until told to stop or `is_done`."""
+    notifier = Notifier()
+    notifier.ready(f"Recording {len(runtime.station.rigs)} rigs")
+    fed_at = -float("inf")
+    while not signals.stop and not is_done():
+        if signals.reload:
+            signals.reload = False
+            _reload(runtime, notifier)
+        period_s = notifier.watchdog_period_s
+        if period_s and runtime.is_acquiring and time.monotonic() - fed_at >= period_s / 4:
+            fed_at = time.monotonic()
+            notifier.watchdog()
+        time.sleep(LOOK_EVERY_S)
+    notifier.stopping()
+
+
+def _reload(runtime: Runtime, notifier: Notifier) -> None:
+    notifier.reloading()
+    try:
+        runtime.reload("SIGHUP")
+    except CreepwatchError:
+        notifier.ready("Recording; the new lab file was refused (see the log)")
+    else:
+        notifier.ready(f"Recording {len(runtime.station.rigs)} rigs")

@@ -1,0 +1,1 @@
+"""The real daemon on an emulated lab."""

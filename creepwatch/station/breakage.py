@@ -1,0 +1,61 @@
+"""Signs of a break that lie outside the creep curve: torn sensors, a lost load, and a spell without readings."""
+
+import numpy as np
+
+from creepwatch.station.loading import COLLAPSED
+from creepwatch.store.records import Records
+from daq.readings import Quality
+
+_TORN = {Quality.OUT_OF_RANGE, Quality.OPEN_CIRCUIT}
+# One wild reading is no torn gauge.
+TORN_AFTER_S = 1.0
+# Signs that come within this time of each other have one cause.
+TOGETHER_S = 5.0
+# The analysis needs a few records to be sure of a break that it did not see happen.
+RECORDS_TO_RECOGNISE = 30
+
+
+class BreakSigns:
+    def __init__(self, deformation_columns: list[int], fresh_s: float) -> None:
+        self.torn_at: float | None = None
+        self.load_lost_at: float | None = None
+        self.last_seen_at: float | None = None
+        self._columns = deformation_columns
+        self._fresh_s = fresh_s
+        self._now = 0.0
+        self._blind: tuple[float, float] | None = None
+        self._records_since_blind = 0
+
+    def follow(self, readings: Records, held_load_N: float | None, records: int) -> None:
+        self._now = now = float(readings.time[-1])
+        self._records_since_blind += records
+        qualities = set(readings.quality[-1, self._columns].tolist())
+        # A sensor that was already out of order does not speak against it; one whose instrument is silent does.
+        torn = bool(qualities & _TORN) and qualities <= _TORN | {Quality.STUCK, Quality.SENSOR_ERROR}
+        self.torn_at = (self.torn_at or now) if torn else None
+        lost = held_load_N is not None and abs(readings.load_N[-1]) < COLLAPSED * abs(held_load_N)
+        self.load_lost_at = (self.load_lost_at or now) if lost else None
+        if Quality.GOOD in qualities or torn:
+            first_seen_at = float(readings.time[np.isfinite(readings.strain).argmax()])
+            if self.last_seen_at is not None and first_seen_at - self.last_seen_at > self._fresh_s:
+                self.was_blind(self.last_seen_at, first_seen_at)
+            self.last_seen_at = now
+
+    def was_blind(self, since: float, until: float) -> None:
+        self._blind, self._records_since_blind = (since, until), 0
+
+    @property
+    def sensors_are_torn(self) -> bool:
+        return self.torn_at is not None and self._now - self.torn_at >= TORN_AFTER_S
+
+    @property
+    def load_went_with_sensors(self) -> bool:
+        return bool(
+            self.torn_at and self.load_lost_at and abs(self.torn_at - self.load_lost_at) <= TOGETHER_S
+        )
+
+    def blind_spell_around(self, failed_at: float) -> tuple[float, float] | None:
+        """The spell without readings in which a failure put at this time may really have happened."""
+        if self._blind is None or self._records_since_blind > RECORDS_TO_RECOGNISE:
+            return None
+        return self._blind if failed_at <= self._blind[1] + TORN_AFTER_S else None

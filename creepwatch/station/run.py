@@ -1,0 +1,192 @@
+"""One test on its rig: armed, loading, holding, and then failed, unloaded or stopped."""
+
+import math
+from typing import Any
+
+from analysis.life.model import LifeModel
+from creepwatch.config.lab import RecordingSettings
+from creepwatch.quantities import say_duration
+from creepwatch.station.breakage import BreakSigns
+from creepwatch.station.loading import RUN_UP_S, FullLoad, LoadingWatch
+from creepwatch.station.logbook import Logbook
+from creepwatch.station.recorder import Recorder
+from creepwatch.station.sensors import RigSensors
+from creepwatch.station.tracking import Tracking, Update
+from creepwatch.station.warnings import FailureWarnings
+from creepwatch.store.entities import CreepTest, State
+from creepwatch.store.reader import StoreReader
+from creepwatch.store.records import Records
+from daq.recording import Cause
+
+# Every reading is kept for this long after full load, since an anchor can fail within a second.
+DENSE_AFTER_LOADING_S = 2.0
+
+
+class RunningTest:
+    def __init__(
+        self,
+        test: CreepTest,
+        model: LifeModel | None,
+        sensors: RigSensors,
+        recording: RecordingSettings,
+        logbook: Logbook,
+    ) -> None:
+        self.test = test
+        self.recorder = Recorder(logbook.store, test, recording)
+        self.tracking = Tracking(logbook.store, test, model)
+        self.signs = BreakSigns(sensors.deformation, sensors.pace.fresh_s)
+        self._logbook = logbook
+        self._around_failure_s = recording.around_failure
+        self._warnings = FailureWarnings(test, logbook.local_time)
+        self._loading = LoadingWatch(test.specimen.load_N)
+        self._record_until = -math.inf
+
+    def resume(self, reader: StoreReader) -> None:
+        """Carry on where the stored records end."""
+        test, recorder = self.test, self.recorder
+        recorder.count = reader.record_count(test)
+        recorder.last_record_at = reader.last_record_at(test)
+        recorder.start_schedule()
+        if test.state is State.LOADING:
+            records = reader.records(test)
+            if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
+                self._loading.add(ramp)
+            recorder.keep_all(Cause.LOADING)
+        self._act_on(self.tracking.resume(reader))
+
+    def take(self, readings: Records) -> None:
+        """Record a block of readings, analyse it, and warn of what it shows."""
+        test = self.test
+        if test.time_zero is None:
+            self._loading.add(readings)
+        if test.state is State.ARMED and self._loading.has_begun():
+            self._begin_loading(float(readings.time[-1]))
+        records = self.recorder.record(readings)
+        self.signs.follow(readings, test.held_load_N, len(records or ()))
+        if test.state is State.LOADING:
+            self._follow_ramp()
+        elif records and test.time_zero is not None:
+            self._act_on(self.tracking.feed(records))
+        if test.state in (State.LOADING, State.HOLDING):
+            self._watch_for_torn_sensors()
+        # On the curve's word alone recording goes on, so that a mistake would cost no data.
+        beyond_doubt = self.signs.load_lost_at or self.signs.torn_at
+        if test.state is State.FAILED and beyond_doubt and readings.time[-1] > self._record_until:
+            self.end()
+
+    def forget_baseline(self) -> None:
+        """A new zero is a step in the readings, and must not be taken for loading."""
+        if self.test.state is State.ARMED:
+            self._loading = LoadingWatch(self.test.specimen.load_N)
+
+    def declare_loaded(self, who: str) -> None:
+        self._hold(self._loading.declared(self._logbook.now()), who)
+
+    def unload(self, who: str) -> None:
+        self._change(State.UNLOADED, unloaded_at=self._logbook.now())
+        self.recorder.start_schedule()
+        self._logbook.event("unloaded", "Unloading; recovery is recorded from here", self.test, who=who)
+        self._logbook.drop(lambda notice: notice.test_id == self.test.id and notice.kind != "sensor_fault")
+
+    def fail(self, failed_at: float, who: str | None = None) -> None:
+        """With `who`, a person has seen the failure and needs no mail."""
+        test, now = self.test, self._logbook.now()
+        unseen = None if who else self.signs.blind_spell_around(failed_at)
+        self._change(
+            State.FAILED, failed_at=min(max(failed_at, unseen[0]), unseen[1]) if unseen else failed_at
+        )
+        self._record_until = now + self._around_failure_s
+        self.recorder.save_buffer(Cause.BUFFER)
+        self.recorder.keep_all(Cause.FAILURE, self._record_until)
+        notice = self._warnings.failed(self.tracking.latest, unseen)
+        self._logbook.event(
+            "failed", notice.headline.capitalize(), test, who=who, time=test.failed_at, between=unseen
+        )
+        self._logbook.drop(lambda other: other.test_id == test.id)
+        if who is None:
+            self._logbook.alert(notice)
+
+    def end(self) -> None:
+        test = self.test
+        self._change(
+            State.FAILED if test.state is State.FAILED else State.STOPPED, ended_at=self._logbook.now()
+        )
+        self._logbook.drop(lambda notice: notice.test_id == test.id and notice.kind != "failed")
+
+    def _begin_loading(self, time: float) -> None:
+        self._change(State.LOADING, loading_at=time)
+        self._loading.forget_before(time - RUN_UP_S)
+        self.recorder.save_buffer(Cause.LOADING, since=float(self._loading.readings.time[0]))
+        self.recorder.keep_all(Cause.LOADING)
+        self._logbook.event("loading", "Loading has begun", self.test, time=time)
+
+    def _follow_ramp(self) -> None:
+        outcome = self._loading.outcome(sensors_torn=self.signs.torn_at is not None)
+        if isinstance(outcome, FullLoad):
+            self._hold(outcome)
+        elif outcome:
+            self._change(State.ARMED, loading_at=None)
+            self._loading = LoadingWatch(self.test.specimen.load_N)
+            self.recorder.keep_all(Cause.NONE, -math.inf)
+            self._logbook.event(
+                "armed", "The load came off before it was full; waiting for it again", self.test
+            )
+
+    def _hold(self, full: FullLoad, who: str | None = None) -> None:
+        test = self.test
+        ramp = self._loading.readings if test.state is State.LOADING else None
+        self._change(
+            State.HOLDING,
+            time_zero=full.time,
+            initial_strain=full.strain,
+            held_load_N=full.load_N,
+            ramp_rate_N_per_s=full.ramp_rate_N_per_s,
+        )
+        self._loading = LoadingWatch(None)
+        self.recorder.start_schedule()
+        self.recorder.keep_all(Cause.LOADING, full.time + DENSE_AFTER_LOADING_S)
+        load = f" of {abs(full.load_N) / 1000:.4g} kN" if full.load_N else ""
+        self._logbook.event("holding", f"Full load{load} reached: time zero", test, who=who, time=full.time)
+        if ramp:
+            self._act_on(self.tracking.feed(ramp))
+        if full.broke_at and test.state is State.HOLDING:
+            self.fail(full.broke_at)
+
+    def _act_on(self, updates: list[Update]) -> None:
+        logbook, warnings, time_zero = self._logbook, self._warnings, self.test.time_zero or 0
+        for update in updates:
+            if self.test.state is not State.HOLDING:
+                return
+            if "failed" in update["alerts"]:
+                self.fail(time_zero + (update["failure_s"] or update["t_s"]))
+                return
+            if "tertiary_onset" in update["alerts"]:
+                onset_s = update["onset_s"] or update["t_s"]
+                text = f"Tertiary creep set in {say_duration(onset_s)} after loading"
+                logbook.event("onset", text, self.test, time=time_zero + onset_s, detected_s=update["t_s"])
+            for kind, notice in (
+                ("tertiary_onset", warnings.tertiary_onset),
+                ("failure_soon", warnings.failure_soon),
+            ):
+                if kind in update["withdrawn"]:
+                    logbook.clear(warnings.key(kind), "Later records no longer bear this warning out.")
+                elif kind in update["alerts"] or logbook.is_open(warnings.key(kind)):
+                    logbook.alert(notice(update))
+
+    def _watch_for_torn_sensors(self) -> None:
+        signs, latest, key = self.signs, self.tracking.latest, self._warnings.key("possible_failure")
+        if signs.torn_at is None:
+            if self._logbook.is_open(key):
+                self._logbook.watch(key, None, raise_after_s=0, clear_after_s=60)
+        elif signs.load_went_with_sensors and latest and latest["stage"] == "tertiary":
+            self.fail(signs.torn_at)
+        elif signs.sensors_are_torn:
+            if not self._logbook.is_open(key):
+                self.recorder.save_buffer(Cause.BUFFER)
+                self.recorder.keep_all(Cause.FAILURE, signs.torn_at + self._around_failure_s)
+            notice = self._warnings.possible_failure(signs.torn_at, signs.load_lost_at is not None, latest)
+            self._logbook.watch(key, notice, raise_after_s=0, clear_after_s=60)
+
+    def _change(self, state: State, **facts: Any) -> None:
+        vars(self.test).update(facts, state=state)
+        self._logbook.store.save_test(self.test)

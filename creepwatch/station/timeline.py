@@ -1,0 +1,54 @@
+"""The station's time: UTC that runs on the monotonic clock, so that setting the computer's clock moves no record."""
+
+from daq.clock import Clock
+
+# A larger difference between the two clocks is a step; a smaller one is drift.
+STEP_S = 2.0
+# Drift is followed no faster than a time server would slew the clock, far too slowly to show in a creep rate.
+SLEW = 500e-6
+# A step this soon after boot is the time server putting a stale clock right.
+AFTER_BOOT_S = 3600.0
+
+
+class Timeline:
+    """`last_seen` is the station's time when it last ran, and `ahead_s` how far that was ahead of the wall clock."""
+
+    def __init__(self, clock: Clock, last_seen: float | None = None, ahead_s: float = 0.0) -> None:
+        self._clock = clock
+        self._checked_at = clock.monotonic()
+        wall = clock.wall()
+        self.last_seen = last_seen
+        # The step that made the difference may have been undone meanwhile.
+        plausible = [time for time in (wall + ahead_s, wall) if last_seen is None or time > last_seen]
+        self.started_at = plausible[0] if plausible else (last_seen or 0) + 1.0
+        self.uncertain = not plausible
+        """The clock is before the last record, so nobody knows for how long the station was down."""
+        self.ahead_s = self.started_at - wall
+        self.offset = self.started_at - self._checked_at
+        """Station time less monotonic time."""
+
+    def now(self) -> float:
+        return self._clock.monotonic() + self.offset
+
+    def follow_wall_clock(self) -> float:
+        """Follow its drift. Returns how far it has stepped since the last call, which is usually 0."""
+        before, wall, after = self._clock.monotonic(), self._clock.wall(), self._clock.monotonic()
+        if after - before > 0.01:  # held up between the two readings
+            return 0.0
+        passed_s, self._checked_at = after - self._checked_at, after
+        moved_s = wall + self.ahead_s - (after + self.offset)
+        if abs(moved_s) > STEP_S:
+            self.ahead_s -= moved_s
+            return moved_s
+        self.offset += min(max(moved_s, -SLEW * passed_s), SLEW * passed_s)
+        return 0.0
+
+    def wall_clock_was_put_right(self) -> bool:
+        """Whether the latest step ended a wrong clock that the station started with."""
+        suspect = self.uncertain or self._clock.monotonic() < AFTER_BOOT_S
+        return suspect and self.last_seen is not None and self.started_at - self.ahead_s > self.last_seen
+
+    def adopt_wall_clock(self) -> None:
+        self.offset -= self.ahead_s
+        self.started_at -= self.ahead_s
+        self.ahead_s, self.uncertain = 0.0, False

@@ -1,0 +1,74 @@
+"""Feeds a test's records to the online analysis, stores its updates, and picks it up after a restart."""
+
+import logging
+from typing import Any
+
+from analysis.errors import AnalysisError
+from analysis.life.model import LifeModel
+from creepwatch.monitor import Monitor
+from creepwatch.store.entities import CreepTest
+from creepwatch.store.reader import StoreReader
+from creepwatch.store.records import Records
+from creepwatch.store.store import Store, checkpoint_key
+
+log = logging.getLogger(__name__)
+
+Update = dict[str, Any]
+
+# A restart replays the records after the last checkpoint, so this bounds its time.
+RECORDS_PER_CHECKPOINT = 200
+
+
+def monitor_for(test: CreepTest, model: LifeModel | None) -> Monitor:
+    """The analysis with the settings that the test was armed with."""
+    return Monitor(
+        model,
+        warn_before_s=test.setup.warn_before_s,
+        warn_fraction=test.setup.warn_fraction,
+        disturbance_period_s=test.setup.disturbance_period_s,
+        failure_strain=test.failure_strain,
+    )
+
+
+class Tracking:
+    def __init__(self, store: Store, test: CreepTest, model: LifeModel | None) -> None:
+        self.latest: Update | None = None
+        self._store = store
+        self._test = test
+        self._model = model
+        self._monitor = monitor_for(test, model)
+        self._records_since_checkpoint = 0
+
+    def feed(self, records: Records) -> list[Update]:
+        updates = self._monitor.feed(*records.for_tracker(self._test))
+        self._keep(updates, len(records))
+        return updates
+
+    def resume(self, reader: StoreReader) -> list[Update]:
+        """Catch up with the stored records. Returns the updates that were not stored yet."""
+        stored = reader.latest_forecast(self._test)
+        self.latest = stored.update if stored else None
+        record_id = 0
+        if checkpoint := reader.bookmark(checkpoint_key(self._test)):
+            try:
+                self._monitor.restore(checkpoint["analysis"])
+                record_id = checkpoint["record_id"]
+            except AnalysisError:
+                log.info(
+                    "%s: working through all records again, since the analysis has changed", self._test.rig
+                )
+                self._monitor = monitor_for(self._test, self._model)
+        records = reader.records_after(self._test, record_id)
+        updates = self._monitor.feed(*records.for_tracker(self._test))
+        new = [update for update in updates if stored is None or update["t_s"] > stored.update["t_s"]]
+        self._keep(new, len(records))
+        return new
+
+    def _keep(self, updates: list[Update], records: int) -> None:
+        for update in updates:
+            self._store.add_forecast(self._test, update)
+            self.latest = update
+        self._records_since_checkpoint += records
+        if self._records_since_checkpoint >= RECORDS_PER_CHECKPOINT and self._test.time_zero is not None:
+            self._records_since_checkpoint = 0
+            self._store.save_checkpoint(self._test, self._monitor.state())
