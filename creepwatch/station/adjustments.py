@@ -1,7 +1,7 @@
 """Each channel's latest calibration and zero, and the scaling that they give."""
 
 from dataclasses import replace
-from datetime import datetime, time, tzinfo
+from datetime import date, datetime, time, tzinfo
 
 from creepwatch.config.channels import Channel
 from creepwatch.store.entities import Calibration, Zero
@@ -44,9 +44,12 @@ class Adjustments:
     def due_at(self, channel: Channel, zone: tzinfo) -> float | None:
         """The end of the later of the lab file's date and the latest calibration's."""
         calibration = self.calibrations.get(channel.name)
-        in_file = (
-            channel.calibration_due and datetime.combine(channel.calibration_due, time.max, zone).timestamp()
-        )
+        day = channel.calibration_due
+        in_file = datetime.combine(day, time.max, zone).timestamp() if day else None
         if calibration and in_file and calibration.time > in_file:
             in_file = None
-        return max(filter(None, (in_file, calibration and calibration.due_at)), default=None)
+        return max(filter(None, (in_file, calibration.due_at if calibration else None)), default=None)
+
+
+def end_of_day(day: date, zone: tzinfo) -> float:
+    return datetime.combine(day, time(23, 59, 59), zone).timestamp()

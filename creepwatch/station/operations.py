@@ -94,7 +94,7 @@ class Operations:
 
     def stop(
         self, rig_name: str, who: str, *, failed: bool = False, residual_capacity_N: float | None = None
-    ) -> None:
+    ) -> CreepTest:
         """End the test. The residual capacity may also be added to the rig's last test afterwards."""
         with acting(self._station):
             rig = self._station.rig(rig_name)
@@ -117,6 +117,7 @@ class Operations:
                 self._logbook.event(
                     "note", f"Residual capacity: {residual_capacity_N / 1000:.4g} kN", test, who=who
                 )
+            return test
 
     def note(self, rig_name: str, text: str, who: str) -> None:
         """Add to the log of the rig's running test, or else of its last one."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,15 @@ import numpy as np
 from creepwatch.config.channels import Channel
 from creepwatch.config.mistakes import suggest
 from creepwatch.errors import CreepwatchError
+from creepwatch.station.adjustments import end_of_day
 from creepwatch.station.loading import LOAD_BEGUN
 from creepwatch.station.rig import Rig
 from creepwatch.station.station import Station, acting
 from creepwatch.store.entities import Calibration, Specimen, State, Zero
 from daq.driver import Driver, ShuntCalibrating
 from daq.errors import InstrumentError
-from daq.scaling import converted, fit_polynomial
+from daq.scaling import fit_polynomial
+from daq.units import parse_quantity, split_quantity
 
 # Where no intended load is known, more than this is "under load". An idle jack's friction is less.
 UNDER_LOAD_N = 500.0
@@ -85,33 +88,34 @@ class SensorOperations:
             "zeroed", f"Zeroed {', '.join(raw_zeros)}", test, rig=rig.name, who=who, raw=raw_zeros
         )
 
-    def calibrate(
+    def fit(
         self,
         channel_name: str,
-        points: Sequence[tuple[float, float]],
-        unit: str,
+        points: Sequence[tuple[float, str]],
         who: str,
         *,
         degree: int = 1,
-        due_at: float | None = None,
+        due: date | None = None,
     ) -> Calibration:
-        """Scale the channel by a polynomial through pairs of raw value and reference value in `unit`."""
-        with acting(self._station):
+        """A polynomial through pairs of raw value and reference, such as "5 mm". `keep` puts it in force."""
+        with self._station.held():
             channel = self._free_channel(channel_name)
-            try:
-                coefficients = fit_polynomial(points, degree)
-                converted(coefficients, unit, channel.role.unit)
-            except ValueError as error:
-                raise CreepwatchError(f"The calibration of {channel.name}: {error}.") from None
-            now = self._logbook.now()
-            return self._keep(
-                Calibration(channel.name, now, who, "points", unit, coefficients, tuple(points), due_at)
-            )
+        try:
+            unit = split_quantity(points[0][1])[1]
+            for _, reference in points:
+                parse_quantity(reference, channel.role.unit)
+            pairs = tuple((raw, parse_quantity(reference, unit)) for raw, reference in points)
+            coefficients = fit_polynomial(pairs, degree)
+        except ValueError as error:
+            raise CreepwatchError(f"The calibration of {channel.name}: {error}.") from None
+        now = self._logbook.now()
+        return Calibration(channel.name, now, who, "points", unit, coefficients, pairs, self._due_at(due))
 
-    def calibrate_by_shunt(self, channel_name: str, who: str, *, due_at: float | None = None) -> Calibration:
+    def fit_by_shunt(self, channel_name: str, who: str, *, due: date | None = None) -> Calibration:
         with self._station.held():
             channel = self._free_channel(channel_name)
             feed = self._station.feeds[channel.instrument]
+        due_at = self._due_at(due)
 
         def shunt_gain(driver: Driver[Any, Any]) -> float:
             if not isinstance(driver, ShuntCalibrating):
@@ -125,11 +129,16 @@ class SensorOperations:
         coefficients = tuple(
             factor * gain**power for power, factor in enumerate(channel.scaling.coefficients)
         )
+        now = self._logbook.now()
+        return Calibration(channel.name, now, who, "shunt", channel.role.unit, coefficients, (), due_at)
+
+    def keep(self, calibration: Calibration) -> None:
         with acting(self._station):
-            now = self._logbook.now()
-            return self._keep(
-                Calibration(channel.name, now, who, "shunt", channel.role.unit, coefficients, (), due_at)
-            )
+            self._free_channel(calibration.channel)
+            self._adjustments.add_calibration(calibration)
+            self._adopt([calibration.channel])
+            text = f"Calibrated {calibration.channel} by {calibration.method}"
+            self._logbook.event("calibrated", text, who=calibration.who, time=calibration.time)
 
     def begin_reseat(self, rig_name: str, channel_name: str, who: str) -> None:
         """Leave a deformation sensor out of the curve while it is moved."""
@@ -177,12 +186,11 @@ class SensorOperations:
             crept = run.test.direction * (rate or 0) * (self._logbook.now() - float(last.time[0]))
         return float(last.values[0, sensors.names.index(name)]) + crept * sensors.length_mm
 
-    def _keep(self, calibration: Calibration) -> Calibration:
-        self._adjustments.add_calibration(calibration)
-        self._adopt([calibration.channel])
-        text = f"Calibrated {calibration.channel} by {calibration.method}"
-        self._logbook.event("calibrated", text, who=calibration.who, time=calibration.time)
-        return calibration
+    def _due_at(self, due: date | None) -> float | None:
+        due_at = None if due is None else end_of_day(due, self._logbook.letterhead.zone)
+        if due_at is not None and due_at < self._logbook.now():
+            raise CreepwatchError(f"The next calibration cannot be due on {due}, which is past.")
+        return due_at
 
     def _adopt(self, channels: Sequence[str]) -> None:
         for rig in self._station.rigs.values():

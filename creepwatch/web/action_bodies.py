@@ -1,0 +1,177 @@
+"""What the actions take and give. Requests write quantities as people do ("75 mm"); answers name their unit."""
+
+from datetime import date
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, Field, StringConstraints, model_validator
+
+from analysis.loads import dead_weight_kg
+from creepwatch.config.rigs import SpecimenSettings
+from creepwatch.station.operations import Plan
+from creepwatch.store.entities import Calibration, Specimen
+from daq.driver import Section
+from daq.scaling import Scaling
+from daq.units import Duration, Force
+
+LONGEST_SILENCE_S = 366 * 86400
+
+
+class Action(Section):
+    who: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+    """The person who acts, for the log."""
+
+
+class PlanRequest(Action):
+    specimen: SpecimenSettings = SpecimenSettings()
+    """Laid over the rig's defaults."""
+    life_model: dict[str, Any] | None = None
+    """The content of a life model's file. By default that of the specimen's material."""
+    wanted_life: Duration | None = None
+    """Asks for the load at which the specimen would last this long."""
+
+
+class ArmRequest(PlanRequest):
+    name: str
+    keep_zero: bool = False
+    """Keep the sensors' stored zeros, in place of zeroing them now."""
+
+
+class NoteRequest(Action):
+    text: str
+
+
+class StopRequest(Action):
+    failed: bool = False
+    """The specimen has failed, and that was not recognised."""
+    residual_capacity: Force | None = None
+
+
+class ZeroRequest(Action):
+    channels: list[str] = []
+    """By default the rig's deformation sensors."""
+    force: bool = False
+    """Even under load."""
+
+
+class ReseatRequest(Action):
+    channel: str
+    done: bool = False
+    """False before the sensor is moved, and true afterwards."""
+
+
+class ReferencePoint(Section):
+    raw: float
+    reference: str
+    """The true value, such as "5 mm"."""
+
+
+class CalibrationRequest(Action):
+    points: list[ReferencePoint] = Field(default=[], max_length=1000)
+    degree: int = Field(default=1, ge=1, le=5)
+    shunt: bool = False
+    due: date | None = None
+    """When the sensor is next to be calibrated."""
+    dry_run: bool = False
+    """Give the result, but keep nothing."""
+
+    @model_validator(mode="after")
+    def _has_one_method(self) -> Self:
+        if self.shunt == bool(self.points):
+            raise ValueError("Calibrate either through points or by shunt.")
+        return self
+
+
+class SilenceRequest(Action):
+    duration: Duration
+    kinds: list[str] = []
+    """By default all but the failure warnings."""
+    rig: str | None = None
+    reason: str = Field(default="", max_length=500)
+
+    @model_validator(mode="after")
+    def _ends(self) -> Self:
+        if self.duration > LONGEST_SILENCE_S:
+            raise ValueError("A silence lasts a year at the most.")
+        return self
+
+
+class Done(BaseModel):
+    message: str
+
+
+class Zeroed(Done):
+    channels: list[str]
+
+
+class Silenced(Done):
+    id: str
+
+
+class Planned(BaseModel):
+    specimen: Specimen
+    stress_MPa: float | None
+    load_level: float | None
+    weight_kg: float | None  # to hang on a lever frame
+    remarks: list[str]
+
+    @classmethod
+    def of(cls, plan: Plan, lever_ratio: float | None) -> Self:
+        specimen = plan.specimen
+        stress_MPa, area_mm2 = specimen.stress_MPa, specimen.loaded_area_mm2
+        weight_kg = specimen.weight_kg
+        if weight_kg is None and stress_MPa and area_mm2 and lever_ratio:
+            weight_kg = dead_weight_kg(stress_MPa, area_mm2, lever_ratio)
+        return cls(
+            specimen=specimen,
+            stress_MPa=stress_MPa,
+            load_level=specimen.load_level,
+            weight_kg=weight_kg,
+            remarks=plan.remarks,
+        )
+
+
+class Armed(Planned, Done):
+    test_id: int
+
+
+class Sample(BaseModel):
+    channel: str
+    role: str
+    raw: float
+    raw_unit: str | None
+    unit: str  # of the channel's scaled values
+
+
+class FittedPoint(BaseModel):
+    raw: float
+    reference: float
+    residual: float  # fitted less reference
+
+
+class Calibrated(Done):
+    channel: str
+    method: str
+    unit: str  # of the references, the residuals and what the polynomial gives
+    coefficients: list[float]  # the constant first
+    points: list[FittedPoint]
+    time: float
+    due_at: float | None
+    kept: bool
+
+    @classmethod
+    def of(cls, calibration: Calibration, *, kept: bool) -> Self:
+        fitted = Scaling(calibration.coefficients).unzeroed
+        return cls(
+            message=f"The calibration of {calibration.channel} is {'kept' if kept else 'not kept'}.",
+            channel=calibration.channel,
+            method=calibration.method,
+            unit=calibration.unit,
+            coefficients=list(calibration.coefficients),
+            points=[
+                FittedPoint(raw=raw, reference=true, residual=fitted(raw) - true)
+                for raw, true in calibration.points
+            ],
+            time=calibration.time,
+            due_at=calibration.due_at,
+            kept=kept,
+        )
