@@ -1,0 +1,167 @@
+"""What the material models say of a stored or running test, as plain values that can go out as JSON."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from analysis.anchors.findley import project_displacement
+from analysis.arrays import Floats
+from analysis.epoxy.burgers import fit_burgers
+from analysis.epoxy.compliance import measure_creep
+from analysis.errors import AnalysisError
+from analysis.estimate import Estimate
+from analysis.hold import MIN_RECORDS
+from creepwatch.fits.epoxy import burgers_report
+from creepwatch.fits.findley import findley_report
+from creepwatch.fits.report import Entry
+from creepwatch.quantities import say_duration
+from creepwatch.report.sample import sample_since_loading
+from creepwatch.store.entities import CreepTest
+from creepwatch.store.reader import StoreReader
+from creepwatch.store.records import Records
+
+Kind = Literal["burgers", "findley"]
+
+_TITLES = {"burgers": "Compliance and modified Burgers model", "findley": "Findley projection"}
+_LEADING = ("compliance_per_MPa", "creep_coefficient")
+_MPA_PER_GPA = 1e3
+# Of the life: what is fitted of a specimen that failed with no onset, to keep the break out.
+_BEFORE_BREAK = 0.9
+
+
+@dataclass(frozen=True)
+class Result:
+    key: str  # as in `creepwatch fit ... --json`; it names the unit of `value`
+    label: str
+    value: float | None
+    text: str  # the value with its unit, for people
+    bounds: str  # its 95 % bounds in the same way, or empty
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    measured: bool
+    t_s: list[float]
+    values: list[float]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Its times under load are all positive, for a logarithmic axis."""
+
+    y_label: str
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True)
+class MaterialModel:
+    """With a `reason` why there is no fit, all that follows it is empty. Every number is finite."""
+
+    kind: Kind
+    title: str
+    reason: str | None = None
+    results: tuple[Result, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def material_model(reader: StoreReader, test: CreepTest) -> MaterialModel:
+    """The modified Burgers model of a lever test, or the Findley projection of an anchor."""
+    records = sample_since_loading(reader, test)
+    kind = _kind(test, records)
+    if test.time_zero is None:
+        return MaterialModel(kind, _TITLES[kind], "The specimen has not been under full load.")
+    until_s, notes = _slowing_until_s(reader, test)
+    held = records[(records.time - test.time_zero <= until_s) & np.isfinite(records.strain)]
+    if len(held) < MIN_RECORDS:
+        reason = f"A fit needs {MIN_RECORDS} records under full load, and has {len(held)}."
+        return MaterialModel(kind, _TITLES[kind], reason)
+    try:
+        if kind == "burgers":
+            return _burgers(held.time - test.time_zero, held.strain, _stress_MPa(reader, test, held), notes)
+        return _findley(held.time - test.time_zero, held.column("displacement_mm"), notes)
+    except AnalysisError as error:
+        return MaterialModel(kind, _TITLES[kind], f"There is no fit, because {error}.")
+
+
+def _kind(test: CreepTest, records: Records) -> Kind:
+    if test.setup.rig_kind == "imported":
+        return "findley" if np.isfinite(records.column("displacement_mm")).any() else "burgers"
+    return "burgers" if test.setup.rig_kind == "lever" else "findley"
+
+
+def _slowing_until_s(reader: StoreReader, test: CreepTest) -> tuple[float, list[str]]:
+    """Both models describe slowing creep under load alone. Gives its end, and a note if failure follows."""
+    latest = reader.latest_forecast(test)
+    under_load_s = test.elapsed_s(math.inf) or 0.0
+    if test.failed_at:
+        fate = f"The specimen failed after {say_duration(under_load_s)}"
+        under_load_s *= _BEFORE_BREAK
+    else:
+        fate = "Tertiary creep has begun"
+    onset_s = latest and latest.update["onset_s"]
+    if not (onset_s or test.failed_at):
+        return under_load_s, []
+    until_s = min(onset_s or math.inf, under_load_s)
+    return until_s, [
+        f"{fate}, which this model cannot foresee. It is fitted to the first {say_duration(until_s)} alone, "
+        "and does not hold beyond them."
+    ]
+
+
+def _stress_MPa(reader: StoreReader, test: CreepTest, held: Records) -> float:
+    measured = held.column("stress_MPa")
+    if np.isfinite(measured).any():
+        return abs(float(np.nanmedian(measured)))
+    stated = (event.details.get("stress_MPa") for event in reader.events(test) if event.kind == "imported")
+    if stress_MPa := test.specimen.stress_MPa or next(stated, None):
+        return abs(stress_MPa)
+    raise AnalysisError("the stress is not known: it takes the load and the specimen's cross-section")
+
+
+def _burgers(t_s: Floats, strain: Floats, stress_MPa: float, notes: list[str]) -> MaterialModel:
+    creep = measure_creep(t_s, strain, stress_MPa)
+    fit = fit_burgers(creep)
+    report = burgers_report(creep, fit)
+    fitted, stress_GPa = fit.model.strain(creep.t_s, stress_MPa), stress_MPa / _MPA_PER_GPA
+
+    def chart(y_label: str, measured: Floats, modelled: Floats) -> Chart:
+        lines = _line("measured", creep.t_s, measured, True), _line("modified Burgers", creep.t_s, modelled)
+        return Chart(y_label, lines)
+
+    charts = (
+        chart("compliance [1/GPa]", creep.points.deformation / stress_GPa, fitted / stress_GPa),
+        chart("creep coefficient", creep.creep_coefficient, fitted / creep.elastic_strain - 1),
+    )
+    results = tuple(map(_result, sorted(report.entries, key=lambda entry: entry.key not in _LEADING)))
+    return MaterialModel("burgers", _TITLES["burgers"], None, results, charts, (*notes, *report.notes))
+
+
+def _findley(t_s: Floats, displacement_mm: Floats, notes: list[str]) -> MaterialModel:
+    if not np.isfinite(displacement_mm).any():
+        raise AnalysisError("this test has no displacement, only strain")
+    projection = project_displacement(t_s, displacement_mm)
+    report, measured = findley_report(projection), projection.hold.thinned()
+    start_s, end_s = projection.window_s
+    ahead_s = np.geomspace(max(start_s, 1e-3 * end_s), max(projection.service_life_s, end_s), 80)
+    lines = (
+        _line("measured", measured.t_s, measured.deformation, True),
+        _line("Findley power law", ahead_s, projection.findley_at(ahead_s)),
+        _line("logarithm", ahead_s, projection.logarithmic_at(ahead_s)),
+    )
+    results, charts = tuple(map(_result, report.entries)), (Chart("displacement [mm]", lines),)
+    return MaterialModel("findley", _TITLES["findley"], None, results, charts, (*notes, *report.notes))
+
+
+def _line(label: str, t_s: Floats, values: Floats, measured: bool = False) -> Line:
+    shown = (t_s > 0) & np.isfinite(values)
+    return Line(label, measured, t_s[shown].tolist(), values[shown].tolist())
+
+
+def _result(entry: Entry) -> Result:
+    number = entry.value.value if isinstance(entry.value, Estimate) else entry.value
+    value = float(number) if isinstance(number, float | int) and math.isfinite(number) else None
+    return Result(entry.key, entry.label, value, entry.said, entry.said_bounds)
