@@ -15,6 +15,7 @@ from creepwatch.cli import (
     fit_pullout,
     life,
     mirror,
+    report,
     service,
     store,
 )
@@ -27,7 +28,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (daemon.app, store.app, curves.app, life.app, files.app, mirror.app, service.app):
+for commands in (daemon.app, store.app, curves.app, life.app, files.app, report.app, mirror.app, service.app):
     app.add_typer(commands)
 
 fit = typer.Typer(help="Fit a model to files or stored tests.", no_args_is_help=True)

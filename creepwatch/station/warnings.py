@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+from alerts.creep_rules import CreepRules
 from alerts.notice import AlertKey, Notice, Severity
-from creepwatch.outlook import TimeLeft, say_basis
+from creepwatch.outlook import TimeLeft, say_basis, say_between
 from creepwatch.quantities import say_duration
 from creepwatch.station.tracking import Update
 from creepwatch.store.entities import CreepTest
@@ -18,24 +19,37 @@ class FailureWarnings:
         return kind, self._test.rig, str(self._test.id)
 
     def tertiary_onset(self, update: Update) -> Notice:
-        left = self._time_left(update)
-        lead_s = max(self._test.setup.warn_before_s, self._test.setup.warn_fraction * update["t_s"])
+        left, lead_s = self._time_left(update), self._lead_s(update)
+        follows = f"Another mail follows when failure is forecast within {say_duration(lead_s)}."
         if left.best_s is None or left.not_before:
-            headline = "tertiary creep has begun; time left not known yet"
-            meaning = "How long is left cannot be said yet. Another mail follows when failure is near."
+            outlook = left.in_words() if left.lo_s else "time left not known yet"
+            meaning = f"Whether failure is near cannot be said yet. {follows}"
         elif (left.lo_s or 0) > lead_s:
-            headline = f"tertiary creep has begun, but the end is not near: {left.in_words()}"
-            meaning = "Failure is not near yet. Another mail follows when it is."
+            outlook = left.in_words().replace("failure in", "failure not near: in")
+            meaning = f"Failure is not near yet. {follows}"
         else:
-            headline = f"tertiary creep has begun; {left.in_words()}"
-            meaning = "Failure is near."
+            outlook = left.in_words()
+            meaning = "Failure is near." if left.best_s <= lead_s else "Failure may be near."
         text = f"The creep rate of {self._test.name} has passed its minimum and is rising. {meaning}"
-        return self._notice("tertiary_onset", Severity.WARNING, headline, text, update)
+        return self._notice("tertiary_onset", Severity.WARNING, f"tertiary creep; {outlook}", text, update)
 
     def failure_soon(self, update: Update) -> Notice:
-        outlook = self._time_left(update).in_words()
-        text = f"{self._test.name} is about to fail. The forecast is {outlook}."
-        return self._notice("failure_soon", Severity.CRITICAL, outlook, text, update)
+        """Also words the reminders, by when the forecast may have moved away."""
+        left, lead_s, name = self._time_left(update), self._lead_s(update), self._test.name
+        headline = left.in_words()
+        if left.best_s is None or left.not_before or (left.lo_s or 0) > lead_s:
+            headline = f"failure warning stands; now {headline if left.lo_s else 'no forecast'}"
+            text = (
+                f"The forecast no longer shows that {name} is about to fail. "
+                "The warning is withdrawn if that stays so."
+            )
+        else:
+            verb = "is expected to" if left.best_s <= lead_s else "may"
+            text = (
+                f"{name} {verb} fail within {say_duration(lead_s)}. "
+                "Now is the time for whatever must be done or watched before it breaks."
+            )
+        return self._notice("failure_soon", Severity.CRITICAL, headline, text, update)
 
     def failed(self, update: Update | None, unseen: tuple[float, float] | None) -> Notice:
         test = self._test
@@ -45,7 +59,7 @@ class FailureWarnings:
             when = (
                 f"between {self._local_time(since)} and {self._local_time(until)}, while nothing was recorded"
             )
-            after = f"between {say_duration(since - time_zero)} and {say_duration(until - time_zero)} after loading"
+            after = f"between {say_between(max(0, since - time_zero), until - time_zero)} after loading"
         else:
             when = f"at {self._local_time(failed_at)}"
             after = (
@@ -64,13 +78,18 @@ class FailureWarnings:
 
     def possible_failure(self, torn_at: float, load_lost: bool, update: Update | None) -> Notice:
         text = (
-            f"All deformation sensors of {self._test.name} have been out of range since {self._local_time(torn_at)}, "
-            f"though their instrument answers.{' The load has gone too.' * load_lost} A breaking specimen does that, "
+            f"All deformation sensors of {self._test.name} have been out of range since "
+            f"{self._local_time(torn_at)}, though their instrument answers."
+            f"{' The load has gone too.' * load_lost} A breaking specimen does that, "
             "and so does a torn cable. Recording goes on. Look at the rig, and if the specimen has broken, "
             f"run `creepwatch stop {self._test.rig} --failed`."
         )
         headline = "may have failed: all deformation sensors are out of range"
         return self._notice("possible_failure", Severity.CRITICAL, headline, text, update, forecast=False)
+
+    def _lead_s(self, update: Update) -> float:
+        setup = self._test.setup
+        return CreepRules(setup.warn_before_s, setup.warn_fraction).lead_time_s(update["t_s"])
 
     def _time_left(self, update: Update) -> TimeLeft:
         return TimeLeft.of(self._test, update, (self._test.time_zero or 0) + update["t_s"])
@@ -85,12 +104,13 @@ class FailureWarnings:
         *,
         forecast: bool = True,
     ) -> Notice:
-        facts = list(self._specimen_facts())
-        if update:
-            facts += self._curve_facts(update)
+        facts: list[tuple[str, str]] = []
         if update and forecast:
             facts += self._forecast_facts(update)
-            text = "\n\n".join([text, *update.get("cautions", ())])
+            text = "\n\n".join([text, *(f"Caution: {each}" for each in update.get("cautions", ()))])
+        if update:
+            facts += self._curve_facts(update)
+        facts += self._specimen_facts()
         return Notice(
             kind, severity, headline, *self.key(kind)[1:], text, tuple(facts), test_id=self._test.id
         )
@@ -109,20 +129,30 @@ class FailureWarnings:
     @staticmethod
     def _curve_facts(update: Update) -> Iterator[tuple[str, str]]:
         if update.get("min_rate_per_s"):
-            yield "Secondary creep rate", f"{update['min_rate_per_s']:.2e} /s"
+            steady = update["stage"] == "secondary" or update.get("onset_s")
+            yield (
+                "Secondary creep rate" if steady else "Lowest creep rate",
+                f"{update['min_rate_per_s']:.2e} /s",
+            )
         if update.get("onset_s"):
             yield "Onset of tertiary creep", f"{say_duration(update['onset_s'])} after loading"
 
     def _forecast_facts(self, update: Update) -> Iterator[tuple[str, str]]:
         time_zero = self._test.time_zero or 0
-        if update.get("rate_per_s"):
-            yield "Creep rate now", f"{update['rate_per_s']:.2e} /s"
-        yield "Time under load", say_duration(update["t_s"])
-        if update.get("failure_s") and not update.get("not_before"):
-            yield "Failure expected", self._local_time(time_zero + update["failure_s"])
-        if update.get("failure_lo_s"):
-            yield "Unlikely before", self._local_time(time_zero + update["failure_lo_s"])
+        best, early, late = (
+            update.get(key) and self._local_time(time_zero + update[key])
+            for key in ("failure_s", "failure_lo_s", "failure_hi_s")
+        )
+        if update.get("not_before") and early:
+            yield "Failure not before", f"{early}. It may come much later."
+        elif best:
+            yield "Failure expected", best
+            if early and late:
+                yield "90 % interval", f"{early} to {late}"
         if basis := say_basis(update):
             yield "Forecast rests on", basis
         if update.get("mg_failure_s"):
-            yield "Life by Monkman-Grant alone", say_duration(update["mg_failure_s"])
+            yield "Life by Monkman-Grant alone", f"{say_duration(update['mg_failure_s'])} from loading"
+        yield "Time under load", say_duration(update["t_s"])
+        if update.get("rate_per_s"):
+            yield "Creep rate now", f"{update['rate_per_s']:.2e} /s"
