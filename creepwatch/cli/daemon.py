@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
+from creepwatch.cli.options import DEFAULT_LAB, LabFile
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
 
-PANEL = "Run a lab"
 
-
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def demo(
     data: Annotated[
         Path | None,
@@ -42,8 +41,8 @@ def demo(
     )
 
 
-@app.command(rich_help_panel=PANEL)
-def run(lab_file: Annotated[Path, typer.Argument(metavar="LAB.toml", help="The lab file.")]) -> None:
+@app.command()
+def run(lab_file: LabFile = DEFAULT_LAB) -> None:
     """Run the daemon: record, analyse, mirror and warn until stopped."""
     import logging
 
@@ -52,9 +51,12 @@ def run(lab_file: Annotated[Path, typer.Argument(metavar="LAB.toml", help="The l
     signals = Signals()
     from creepwatch.config.load import load_lab
     from creepwatch.daemon.daemon import Daemon
+    from creepwatch.emulation.scene import refuse_if_emulated
 
     log_to()
-    with Daemon(load_lab(lab_file)) as daemon:
+    lab = load_lab(lab_file)
+    refuse_if_emulated(lab.station.data)
+    with Daemon(lab) as daemon:
         logging.getLogger(__name__).info("The live page is at %s", daemon.url)
         attend(daemon.runtime, signals)
 

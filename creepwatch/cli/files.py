@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from creepwatch.cli.options import DEFAULT_DATA, DataFolder
 from creepwatch.cli.output import JsonFlag, print_json, tell
 from creepwatch.cli.reading import load_series, load_table, progress_bar, reads_files, reads_outside_files
 from creepwatch.errors import CreepwatchError
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from creepwatch.store.store import Store
 
 app = typer.Typer()
-
-DataOption = Annotated[Path, typer.Option("--data", metavar="DIR", help="The folder that holds the store.")]
 
 
 @app.command()
@@ -73,7 +72,7 @@ def _as_told(test: "SeriesTest", stress: str | None, temperature: str | None) ->
 def import_(
     files: Annotated[list[Path], typer.Argument(help="Curves, or a list of curve files.")],
     options: ReadOptions,
-    data: DataOption = Path("data"),
+    data: DataFolder = DEFAULT_DATA,
     name: Annotated[str | None, typer.Option(help="The test's name, if not the file's.")] = None,
     material: Annotated[str | None, typer.Option(help="What the specimen was made of.")] = None,
     stress: Annotated[str | None, typer.Option(help='The sustained stress, such as "7.37 MPa".')] = None,
@@ -124,7 +123,7 @@ def import_(
 @app.command()
 def export(
     tests: Annotated[list[str] | None, typer.Argument(help="Stored tests. Without any, all of them.")] = None,
-    data: DataOption = Path("data"),
+    data: DataFolder = DEFAULT_DATA,
     out: Annotated[Path, typer.Option(help="A file, whose ending gives the format, or a folder.")] = Path(),
     format_name: Annotated[
         str | None, typer.Option("--format", help="For a folder: csv (the default), xlsx, tdms or parquet.")

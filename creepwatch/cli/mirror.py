@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from creepwatch.cli.options import LabFile
 from creepwatch.cli.output import JsonFlag, print_json, tell
 from creepwatch.errors import CreepwatchError
 
@@ -14,7 +15,6 @@ app = typer.Typer()
 mirror = typer.Typer(help="Look after the copy of the store in InfluxDB.", no_args_is_help=True)
 app.add_typer(mirror, name="mirror")
 
-LabFile = Annotated[Path, typer.Argument(metavar="LAB.toml", help="The lab file.")]
 REASONS_SHOWN = 5
 
 
@@ -84,7 +84,11 @@ def rejected(
         for line in lines:
             print(f"{datetime.fromtimestamp(line.time, UTC):%Y-%m-%d %H:%M:%S} UTC  {line.reason}")
             print(f"  {line.line}")
-        tell(f"Once the cause is mended, `creepwatch mirror refill {lab_file}` sends them again.")
+        if not clear:
+            tell(
+                f"Once the cause is mended, `creepwatch mirror refill {lab_file}` sends them again. "
+                "Then empty this list with --clear."
+            )
     if clear:
         with Store(folder) as store:
             clear_rejected(store)

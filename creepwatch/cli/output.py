@@ -27,3 +27,11 @@ def print_json(value: Any) -> None:
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def print_answer(answer: dict[str, Any], as_json: bool) -> None:
+    """Print what the daemon says to an action."""
+    if as_json:
+        print_json(answer)
+    else:
+        print(*answer.get("remarks", ()), *filter(None, [answer.get("message")]), sep="\n")

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from creepwatch.cli.options import DEFAULT_DATA, DataFolder
 from creepwatch.cli.output import JsonFlag, print_json
-from creepwatch.cli.store import DEFAULT_DATA, DataFolder
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()

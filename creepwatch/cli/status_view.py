@@ -1,49 +1,128 @@
 """A station's status, as the JSON of `/api/status`, drawn for a terminal."""
 
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any
 
-from rich.console import Group
-from rich.table import Table
+from rich.console import Console, Group, RenderableType
+from rich.table import Column, Table
 from rich.text import Text
 
 from creepwatch.quantities import say_duration
 
+Json = dict[str, Any]
+
 _COLOURS = {"critical": "bold red", "warning": "yellow", "info": "cyan"}
+# For each unit in which values are kept: the factor, decimals and unit in which they are shown.
+_SHOWN = {
+    "mm": (1, 3, "mm"),
+    "": (1e6, 0, "µε"),
+    "N": (1e-3, 2, "kN"),
+    "MPa": (1, 2, "MPa"),
+    "degC": (1, 1, "°C"),
+    "%": (1, 1, "%"),
+}
+_UNLIMITED_WIDTH = 10_000
 
 
-def status_view(status: dict[str, Any]) -> Group:
-    table = Table(
-        "rig", "test", "stage", "under load", "deformation", "load", "outlook", box=None, pad_edge=False
-    )
+def show(view: RenderableType) -> None:
+    """Into a pipe or a file, no line is broken."""
+    console = Console(markup=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNLIMITED_WIDTH
+    console.print(view)
+
+
+def plain_table(*titles: str, rows: Iterable[Iterable[str]] = ()) -> Table:
+    """Only the last column gives way in a narrow terminal."""
+    columns = [Column(title, no_wrap=title != titles[-1], overflow="fold") for title in titles]
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table
+
+
+def say_time(time: float) -> str:
+    """In this computer's time zone."""
+    return f"{datetime.fromtimestamp(time).astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def say_value(value: float | None, unit: str) -> str:
+    factor, decimals, shown = _SHOWN[unit]
+    return "" if value is None else f"{value * factor:z.{decimals}f} {shown}"
+
+
+def status_view(status: Json) -> Group:
+    """Every rig on a line, and below them whatever needs attention."""
+    table = plain_table("rig", "test", "stage", "under load", "deformation", "load", "outlook")
     for rig in status["rigs"]:
         table.add_row(*map(Text, _cells(rig)), style=_COLOURS.get(rig["severity"]))
-    alerts = [
-        Text(
-            f"{alert['severity']}: {alert['rig'] or status['station']}: {alert['headline']}",
-            _COLOURS[alert["severity"]],
-        )
-        for alert in status["alerts"]
-    ]
-    return Group(table, *alerts)
+    return Group(table, *_troubles(status))
 
 
-def status_lines(status: dict[str, Any]) -> list[str]:
+def rig_view(status: Json, rig: Json) -> Group:
+    alerts = [alert for alert in status["alerts"] if alert["rig"] in (None, rig["name"])]
+    return Group(status_view(status | {"rigs": [rig], "alerts": alerts}), "", channel_table(rig["channels"]))
+
+
+def channel_table(channels: Iterable[Json]) -> Table:
+    return plain_table("channel", "role", "raw", "value", "state", rows=map(_channel_cells, channels))
+
+
+def status_lines(status: Json) -> list[str]:
     """For output that is no terminal: a line for each running test."""
     return ["  ".join(filter(None, _cells(rig))) for rig in status["rigs"] if rig["running"]]
 
 
-def _cells(rig: dict[str, Any]) -> list[str]:
+def _cells(rig: Json) -> list[str]:
     test = rig["test"] or {}
-    if rig["displacement_mm"] is not None:
-        deformation = f"{rig['displacement_mm']:.3f} mm"
-    else:
-        deformation = "no reading" if rig["strain"] is None else f"{1e6 * rig['strain']:.0f} µε"
     return [
         rig["name"],
         test.get("name", ""),
         test.get("stage") or test.get("state") or "idle",
         "" if test.get("under_load_s") is None else say_duration(test["under_load_s"]),
-        deformation,
-        "" if rig["load_N"] is None else f"{rig['load_N'] / 1000:z.1f} kN",
+        say_value(rig["displacement_mm"], "mm") or say_value(rig["strain"], "") or "no reading",
+        say_value(rig["load_N"], "N"),
         test.get("outlook", ""),
     ]
+
+
+def _channel_cells(channel: Json) -> list[str]:
+    dates = {"zeroed": "zeroed_at", "calibrated": "calibrated_at", "due": "calibration_due_at"}
+    facts = [f"{word} {say_time(channel[key])[:10]}" for word, key in dates.items() if channel[key]]
+    return [
+        channel["name"],
+        channel["role"],
+        "" if channel["raw"] is None else f"{channel['raw']:z.5g} {channel['raw_unit'] or ''}",
+        say_value(channel["value"], channel["unit"]),
+        ", ".join([channel["quality"], *facts]),
+    ]
+
+
+def _troubles(status: Json) -> Iterator[Text]:
+    for alert in status["alerts"]:
+        seen = f" (acknowledged by {alert['acknowledged_by']})" if alert["acknowledged_by"] else ""
+        words = f"{alert['rig'] or status['station']}: {alert['headline']}{seen}"
+        yield Text(f"{alert['severity']}: {words}", _COLOURS[alert["severity"]])
+    errors = {each["name"]: each["last_error"] for each in status["instruments"]}
+    health = status["health"]
+    named = (
+        *errors.items(),
+        ("store", health["store_error"]),
+        ("mail", health["mail_error"]),
+        ("InfluxDB", health["mirror_error"]),
+    )
+    yield from (Text(f"{name}: {error}", _COLOURS["warning"]) for name, error in named if error)
+    for rig in status["rigs"]:
+        for channel in rig["channels"]:
+            if channel["quality"] != "good" and not errors[channel["instrument"]]:
+                yield Text(f"{rig['name']}: {channel['name']}: {channel['quality']}", _COLOURS["warning"])
+    for silence in status["silences"]:
+        yield Text(say_silence(silence), _COLOURS["info"])
+
+
+def say_silence(silence: Json) -> str:
+    what = ", ".join(silence["kinds"]) or "all but failure warnings"
+    where = f" on {silence['rig']}" if silence["rig"] else ""
+    why = f": {silence['reason']}" if silence["reason"] else ""
+    return f"silenced: {what}{where} until {say_time(silence['until'])}, by {silence['who']}{why}"

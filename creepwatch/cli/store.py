@@ -6,17 +6,14 @@ from typing import Annotated
 
 import typer
 
+from creepwatch.cli.options import DEFAULT_DATA, DataFolder
 from creepwatch.cli.output import JsonFlag, print_json, tell
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
 
-PANEL = "Look after the store"
-DataFolder = Annotated[Path, typer.Option("--data", metavar="DIR", help="The station's data folder.")]
-DEFAULT_DATA = Path("data")
 
-
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def verify(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> None:
     """Check that the store is whole. Exits 1 if it is not."""
     from creepwatch.store.database import FILE_NAME, DamagedStore
@@ -32,7 +29,7 @@ def verify(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> None:
     raise typer.Exit(1 if verdict.faults else 0)
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def backup(
     data: DataFolder = DEFAULT_DATA,
     out: Annotated[
@@ -45,7 +42,7 @@ def backup(
     print(back_up(data, out or data / "backups", "by-hand", time.time()))
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def restore(
     data: DataFolder = DEFAULT_DATA,
     source: Annotated[

@@ -1,29 +1,23 @@
 """Each channel's latest calibration and zero, and the scaling that they give."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, tzinfo
 
 from creepwatch.config.channels import Channel
 from creepwatch.store.entities import Calibration, Zero
+from creepwatch.store.reader import StoreReader
 from creepwatch.store.store import Store
 from daq.scaling import Scaling, converted
 from daq.units import UnitError
 
 
-class Adjustments:
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        with store.reader() as reader:
-            self.calibrations = {calibration.channel: calibration for calibration in reader.calibrations()}
-            self.zeros = {zero.channel: zero for zero in reader.zeros()}
+class KnownAdjustments:
+    """Those of a store, to look at."""
 
-    def add_calibration(self, calibration: Calibration) -> None:
-        self.calibrations[calibration.channel] = calibration
-        self._store.add(calibration)
-
-    def add_zero(self, zero: Zero) -> None:
-        self.zeros[zero.channel] = zero
-        self._store.add(zero)
+    def __init__(self, reader: StoreReader | None = None) -> None:
+        self.calibrations = {each.channel: each for each in reader.calibrations()} if reader else {}
+        self.zeros = {each.channel: each for each in reader.zeros()} if reader else {}
 
     def scaling(self, channel: Channel) -> Scaling:
         scaling = channel.scaling
@@ -44,11 +38,31 @@ class Adjustments:
     def due_at(self, channel: Channel, zone: tzinfo) -> float | None:
         """The end of the later of the lab file's date and the latest calibration's."""
         calibration = self.calibrations.get(channel.name)
-        day = channel.calibration_due
-        in_file = datetime.combine(day, time.max, zone).timestamp() if day else None
+        in_file = end_of_day(channel.calibration_due, zone) if channel.calibration_due else None
         if calibration and in_file and calibration.time > in_file:
             in_file = None
-        return max(filter(None, (in_file, calibration.due_at if calibration else None)), default=None)
+        return max(filter(None, (in_file, calibration and calibration.due_at)), default=None)
+
+    def overdue(self, channels: Iterable[Channel], zone: tzinfo, now: float) -> Iterator[str]:
+        for channel in channels:
+            if (due_at := self.due_at(channel, zone)) and due_at < now:
+                day = datetime.fromtimestamp(due_at, zone).date()
+                yield f"The calibration of {channel.name} was due on {day}."
+
+
+class Adjustments(KnownAdjustments):
+    def __init__(self, store: Store) -> None:
+        with store.reader() as reader:
+            super().__init__(reader)
+        self._store = store
+
+    def add_calibration(self, calibration: Calibration) -> None:
+        self.calibrations[calibration.channel] = calibration
+        self._store.add(calibration)
+
+    def add_zero(self, zero: Zero) -> None:
+        self.zeros[zero.channel] = zero
+        self._store.add(zero)
 
 
 def end_of_day(day: date, zone: tzinfo) -> float:

@@ -53,10 +53,12 @@ class Operations:
             remarks.append(
                 f'The lab file has life models for {", ".join(lab.materials)}, but not "{specimen.material}".'
             )
+        channels = [lab.channels[name] for name in rig.channels]
+        remarks += self._station.adjustments.overdue(channels, lab.station.zone, self._logbook.now())
         return Plan(specimen, model, remarks)
 
     def arm(self, rig_name: str, name: str, plan: Plan, who: str, *, keep_zero: bool = False) -> CreepTest:
-        """Start a test that waits for its load. Unless `keep_zero`, sensors not zeroed for it are zeroed now."""
+        """Start a test that waits for its load. Sensors that were not zeroed for it are zeroed now."""
         name = name.strip()
         if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
             raise CreepwatchError(f"A test's name is one line of 1 to {LONGEST_NAME} characters.")
@@ -64,6 +66,8 @@ class Operations:
             rig = self._station.rig(rig_name)
             if rig.run and rig.run.test.state is not State.FAILED:
                 raise CreepwatchError(f'{rig.name} is taken by "{rig.run.test.name}". Stop that test first.')
+            if (plan.specimen.cast_at or 0) > self._logbook.now():
+                raise CreepwatchError("The specimen's casting time lies in the future.")
             setup = setup_of(rig.lab, rig.name, simulated=self._simulated)
             if plan.specimen.length_mm is None and any(
                 sensor.role is Role.DISPLACEMENT for sensor in setup.sensors
@@ -88,7 +92,7 @@ class Operations:
             run.declare_loaded(who)
 
     def unload(self, rig_name: str, who: str) -> None:
-        """The load is about to be taken off on purpose. Recovery is recorded, with the schedule starting over."""
+        """The load is about to come off on purpose. Recovery is recorded, on a schedule that starts over."""
         with self._running(rig_name, State.HOLDING) as run:
             run.unload(who)
 
@@ -104,6 +108,8 @@ class Operations:
                 raise CreepwatchError("The residual capacity must be greater than zero.")
             test = self._latest_test(rig)
             if run := rig.run:
+                if failed and test.state is State.LOADING:
+                    run.declare_loaded(who)
                 if failed and test.state is not State.FAILED:
                     self._require(run, State.HOLDING)
                     run.fail(run.signs.torn_at or run.signs.load_lost_at or self._logbook.now(), who)

@@ -11,6 +11,7 @@ from creepwatch.config.channels import Channel
 from creepwatch.config.mistakes import suggest
 from creepwatch.errors import CreepwatchError
 from creepwatch.station.adjustments import end_of_day
+from creepwatch.station.calibrating import remarks_on, turns_back
 from creepwatch.station.loading import LOAD_BEGUN
 from creepwatch.station.rig import Rig
 from creepwatch.station.station import Station, acting
@@ -55,10 +56,10 @@ class SensorOperations:
                     reason := _sign_of_load(user, user.run.test.specimen if user.run else Specimen())
                 ):
                     raise CreepwatchError(
-                        f"{reason}, and a new zero would erase what has been measured. After moving a sensor use "
-                        "`creepwatch reseat`, or if a new zero is really meant, --force."
+                        f"{reason}, and a new zero would erase what has been measured. "
+                        "To move a sensor use `creepwatch reseat`, or if a new zero is meant, --force."
                     )
-            self.keep_zeros(rig, {name: self.sample(name) for name in names}, who)
+            self.keep_zeros(rig, {name: self._valid_sample(name) for name in names}, who)
             return names
 
     def zeros_for_arming(self, rig: Rig, specimen: Specimen) -> dict[str, float]:
@@ -72,7 +73,7 @@ class SensorOperations:
             raise CreepwatchError(
                 f"{reason}, so its sensors cannot be zeroed. Unload it, or arm with --keep-zero."
             )
-        return {name: self.sample(name) for name in names}
+        return {name: self._valid_sample(name) for name in names}
 
     def keep_zeros(self, rig: Rig, raw_zeros: Mapping[str, float], who: str) -> None:
         if not raw_zeros:
@@ -109,7 +110,13 @@ class SensorOperations:
         except ValueError as error:
             raise CreepwatchError(f"The calibration of {channel.name}: {error}.") from None
         now = self._logbook.now()
-        return Calibration(channel.name, now, who, "points", unit, coefficients, pairs, self._due_at(due))
+        fitted = Calibration(channel.name, now, who, "points", unit, coefficients, pairs, self._due_at(due))
+        if turns_back(fitted):
+            raise CreepwatchError(
+                f"The calibration of {channel.name} turns back between its points. "
+                "Check them, or take a lower degree."
+            )
+        return fitted
 
     def fit_by_shunt(self, channel_name: str, who: str, *, due: date | None = None) -> Calibration:
         with self._station.held():
@@ -131,6 +138,12 @@ class SensorOperations:
         )
         now = self._logbook.now()
         return Calibration(channel.name, now, who, "shunt", channel.role.unit, coefficients, (), due_at)
+
+    def remarks_on(self, calibration: Calibration) -> list[str]:
+        """How it compares with the scaling in force."""
+        with self._station.held():
+            channel = self._channel(calibration.channel)
+            return list(remarks_on(calibration, channel, self._adjustments.scaling(channel)))
 
     def keep(self, calibration: Calibration) -> None:
         with acting(self._station):
@@ -158,7 +171,8 @@ class SensorOperations:
             test = rig.running_test().test
             if channel_name not in rig.sensors.reseating:
                 raise CreepwatchError(f"{channel_name} is not being re-seated on {rig.name}.")
-            rig.make_read(channel_name, self.sample(channel_name), self._continued_value(rig, channel_name))
+            raw = self._valid_sample(channel_name)
+            rig.make_read(channel_name, raw, self._continued_value(rig, channel_name))
             rig.set_reseating(test, rig.sensors.reseating - {channel_name})
             self._logbook.event("reseated", f"{channel_name} is back in place", test, who=who)
 
@@ -172,6 +186,18 @@ class SensorOperations:
                 )
             feeds[instrument_name].poller.accept_any_device()
             self._logbook.event("accepted", f"Accepted another device as {instrument_name}", who=who)
+
+    def _valid_sample(self, name: str) -> float:
+        """A sensor that rests against its stop has no position to take for a zero."""
+        raw, channel = self.sample(name), self._channel(name)
+        scaling = self._adjustments.scaling(channel)
+        low, high = scaling.valid
+        if not low <= (value := scaling.unzeroed(raw)) <= high:
+            raise CreepwatchError(
+                f"{name} is at {value:.4g}, outside its valid range of {low:g} to {high:g} "
+                f"{channel.role.unit or 'strain'}. Move it back into its travel."
+            )
+        return raw
 
     def _continued_value(self, rig: Rig, name: str) -> float:
         """What the sensor would read had it stayed: its last value, and what the specimen has crept since."""

@@ -23,6 +23,8 @@ PATIENCE_S = {
     "near_end_of_travel": (10, 300),
     "calibration_due": (0, 0),
 }
+# A sensor that is still left out after this long has been forgotten.
+RESEATING_PATIENCE_S = (900, 0)
 # An open alert stays open down to this share of its limit, so that noise at the limit is one alert.
 HYSTERESIS = 0.9
 END_OF_TRAVEL = 0.1
@@ -42,6 +44,7 @@ class Check:
     channel: str
     level: float  # above 1 is trouble; NaN is "cannot be told now"
     words: Callable[[], tuple[str, str]]  # headline and text
+    patience_s: tuple[float, float] | None = None  # if not that of its kind
 
 
 def watch_validity(rig: Rig, test: CreepTest, logbook: Logbook, adjustments: Adjustments) -> None:
@@ -63,19 +66,36 @@ def watch_validity(rig: Rig, test: CreepTest, logbook: Logbook, adjustments: Adj
             notice = Notice(
                 check.kind, severity, headline, *key[1:], text, (("Test", test.name),), test_id=test.id
             )
-        logbook.watch(key, notice, *PATIENCE_S[check.kind])
+        logbook.watch(key, notice, *(check.patience_s or PATIENCE_S[check.kind]))
 
 
 def _sensor_checks(rig: Rig, row: Records) -> Iterator[Check]:
     for name, feed, code in zip(rig.sensors.names, rig.sensors.feeds, row.quality[0].tolist(), strict=True):
         # A silent instrument is one alert of its own, not one for each of its channels.
-        if feed.poller.error is None and code != Quality.RESEATING:
+        if code == Quality.RESEATING:
+            yield _reseating_check(rig.name, name)
+        elif feed.poller.error is None:
             yield _sensor_check(name, code)
+
+
+def fault_advice(quality: Quality) -> str:
+    return _ADVICE.get(quality, "Check the sensor and its wiring.")
+
+
+def _reseating_check(rig: str, name: str) -> Check:
+    text = f"It is left out of the curve until `creepwatch reseat {rig} {name} --done`."
+    return Check(
+        "sensor_fault",
+        name,
+        math.inf,
+        lambda: (f"{name} is still being re-seated", text),
+        RESEATING_PATIENCE_S,
+    )
 
 
 def _sensor_check(name: str, code: int) -> Check:
     def words() -> tuple[str, str]:
-        advice = _ADVICE.get(Quality(code), "Check the sensor and its wiring.")
+        advice = fault_advice(Quality(code))
         return f"{name} gives no value: {Quality(code).label}", f"{advice} The gap is flagged in the records."
 
     return Check("sensor_fault", name, math.inf if code else 0, words)
@@ -121,15 +141,18 @@ def _load_checks(rig: Rig, test: CreepTest, row: Records) -> Iterator[Check]:
             abs(load_N / sustained_N - 1) / tolerance,
             lambda: (
                 f"load is {load_N / 1000:.4g} kN, not {sustained_N / 1000:.4g} kN",
-                f"It should stay within {100 * tolerance:g} % of the sustained load. Check the pump and the seals.",
+                f"It should stay within {100 * tolerance:g} % of that. Check the pump and the seals.",
             ),
         )
 
 
 def _deformation_checks(rig: Rig, row: Records) -> Iterator[Check]:
-    values = row.values[0, rig.sensors.deformation].tolist()
-    mean = sum(values) / len(values)
-    if len(values) > 1 and mean and abs(row.strain[0]) > LEAST_STRAIN_FOR_BENDING:
+    values = [value for value in row.values[0, rig.sensors.deformation].tolist() if not math.isnan(value)]
+    if (
+        len(values) > 1
+        and (mean := sum(values) / len(values))
+        and abs(row.strain[0]) > LEAST_STRAIN_FOR_BENDING
+    ):
         bending = max(abs(value - mean) for value in values) / abs(mean)
         yield Check(
             "sensors_diverge",

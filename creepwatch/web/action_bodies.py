@@ -1,9 +1,9 @@
-"""What the actions take and give. Requests write quantities as people do ("75 mm"); answers name their unit."""
+"""What the actions take and give. Requests write quantities as "75 mm"; answers name their unit."""
 
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from analysis.loads import dead_weight_kg
 from creepwatch.config.rigs import SpecimenSettings
@@ -14,10 +14,17 @@ from daq.scaling import Scaling
 from daq.units import Duration, Force
 
 LONGEST_SILENCE_S = 366 * 86400
+LONGEST_WHO = 80
+
+
+def _one_line(who: str) -> str:
+    if not (0 < len(who.strip()) <= LONGEST_WHO and who.isprintable()):
+        raise ValueError(f"a name is one line of 1 to {LONGEST_WHO} characters")
+    return who.strip()
 
 
 class Action(Section):
-    who: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+    who: Annotated[str, AfterValidator(_one_line)]
     """The person who acts, for the log."""
 
 
@@ -47,7 +54,7 @@ class StopRequest(Action):
 
 
 class ZeroRequest(Action):
-    channels: list[str] = []
+    channels: tuple[str, ...] = ()
     """By default the rig's deformation sensors."""
     force: bool = False
     """Even under load."""
@@ -83,7 +90,7 @@ class CalibrationRequest(Action):
 
 class SilenceRequest(Action):
     duration: Duration
-    kinds: list[str] = []
+    kinds: tuple[str, ...] = ()
     """By default all but the failure warnings."""
     rig: str | None = None
     reason: str = Field(default="", max_length=500)
@@ -156,10 +163,11 @@ class Calibrated(Done):
     points: list[FittedPoint]
     time: float
     due_at: float | None
+    remarks: list[str]
     kept: bool
 
     @classmethod
-    def of(cls, calibration: Calibration, *, kept: bool) -> Self:
+    def of(cls, calibration: Calibration, remarks: list[str], *, kept: bool) -> Self:
         fitted = Scaling(calibration.coefficients).unzeroed
         return cls(
             message=f"The calibration of {calibration.channel} is {'kept' if kept else 'not kept'}.",
@@ -173,5 +181,6 @@ class Calibrated(Done):
             ],
             time=calibration.time,
             due_at=calibration.due_at,
+            remarks=remarks,
             kept=kept,
         )

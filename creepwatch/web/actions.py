@@ -1,48 +1,16 @@
 """The API through which the commands and the page operate a station. No request names a file."""
 
-from collections.abc import Callable, Coroutine
-from typing import Any
+from fastapi import APIRouter
 
-from fastapi import APIRouter, Request, Response
-from fastapi.exceptions import RequestValidationError
-from fastapi.routing import APIRoute
-
-from alerts.errors import AlertError
-from analysis.errors import AnalysisError
 from analysis.life.model import LifeModel
 from creepwatch.daemon.runtime import Runtime
-from creepwatch.errors import CreepwatchError
 from creepwatch.station.operations import Plan
 from creepwatch.web import action_bodies as bodies
 from creepwatch.web.action_bodies import Done
 
 
-class _PlainRefusals(APIRoute):
-    """Every refusal is a CreepwatchError, in words that can be shown as they are."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def plainly(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except RequestValidationError as error:
-                raise CreepwatchError("\n".join(map(_say_mistake, error.errors()))) from None
-            except (AlertError, AnalysisError) as error:
-                raise CreepwatchError(str(error)) from None
-
-        return plainly
-
-
-def _say_mistake(mistake: dict[str, Any]) -> str:
-    key = next(part for part in reversed(mistake["loc"]) if isinstance(part, str))
-    words = {"missing": "is missing", "extra_forbidden": "unknown key"}.get(mistake["type"], mistake["msg"])
-    words = words.removeprefix("Value error, ").removeprefix("Input ")
-    return words if key == "body" and mistake["type"] == "value_error" else f"{key}: {words}"
-
-
 def actions_router(runtime: Runtime) -> APIRouter:
-    router = APIRouter(prefix="/api", tags=["actions"], route_class=_PlainRefusals)
+    router = APIRouter(prefix="/api", tags=["actions"])
     for add_routes in (_test_routes, _sensor_routes, _station_routes):
         add_routes(router, runtime)
     return router
@@ -135,9 +103,10 @@ def _sensor_routes(router: APIRouter, runtime: Runtime) -> None:
         else:
             points = [(point.raw, point.reference) for point in body.points]
             calibration = sensors.fit(channel, points, body.who, degree=body.degree, due=body.due)
+        remarks = sensors.remarks_on(calibration)
         if not body.dry_run:
             sensors.keep(calibration)
-        return bodies.Calibrated.of(calibration, kept=not body.dry_run)
+        return bodies.Calibrated.of(calibration, remarks, kept=not body.dry_run)
 
     @router.post("/instruments/{name}/accept")
     def accept(name: str, body: bodies.Action) -> Done:
@@ -159,7 +128,7 @@ def _station_routes(router: APIRouter, runtime: Runtime) -> None:
     def silence(body: bodies.SilenceRequest) -> bodies.Silenced:
         """Hold back mail for a time, but never a failure warning."""
         silence_id = operations.silence(
-            body.duration, body.who, kinds=tuple(body.kinds), rig_name=body.rig, reason=body.reason
+            body.duration, body.who, kinds=body.kinds, rig_name=body.rig, reason=body.reason
         )
         until = runtime.station.logbook.local_time(runtime.station.timeline.now() + body.duration)
         return bodies.Silenced(

@@ -1,0 +1,37 @@
+"""The arguments and options that many commands share."""
+
+import getpass
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _login_name() -> str:
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (OSError, KeyError):
+        return "operator"
+
+
+DEFAULT_DATA = Path("data")
+DEFAULT_LAB = Path("lab.toml")
+DEFAULT_WHO = _login_name()
+
+DataFolder = Annotated[
+    Path, typer.Option("--data", metavar="DIR", envvar="CREEPWATCH_DATA", help="The station's data folder.")
+]
+LabFile = Annotated[Path, typer.Argument(metavar="LAB.toml", help="The lab file.")]
+RigName = Annotated[str, typer.Argument(metavar="RIG", help="The rig's name in the lab file.")]
+ChannelName = Annotated[str, typer.Argument(metavar="CHANNEL", help="The channel's name in the lab file.")]
+Who = Annotated[
+    str, typer.Option(metavar="NAME", help="Who acts, for the log.", show_default="your login name")
+]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
+
+
+def may_ask(yes: bool) -> bool:
+    """A script is never held up by a question."""
+    return not yes and sys.stdin is not None and sys.stdin.isatty()
