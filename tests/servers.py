@@ -6,14 +6,16 @@ import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 import urllib.error
 import urllib.request
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
+
+from tests import debian
 
 FOLDER = Path(__file__).parents[1] / ".servers"
 PACKAGES = {"influxd": "influxdb", "victoria-metrics": "victoria-metrics"}
@@ -39,12 +41,16 @@ def find_program(name):
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return next(filter(None, map(find_program, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def _absent(program):
+    return f"{program} is not installed: `python -m tests.servers` fetches it on Debian"
 
 
 def chromium():
     """The browser's path, for Playwright's `executable_path`."""
-    return need(find_chromium(), "there is no Chromium on PATH: install the package chromium")
+    return need(find_chromium(), _absent("chromium"))
 
 
 class Server:
@@ -54,8 +60,7 @@ class Server:
     ready_path = ""
 
     def __init__(self, folder):
-        reason = f"{self.program} is not installed: `python -m tests.servers` fetches it on Debian and Ubuntu"
-        self.path = need(find_program(self.program), reason)
+        self.path = need(find_program(self.program), _absent(self.program))
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.process = None
@@ -225,56 +230,21 @@ class VictoriaMetrics(Server):
         ]
 
 
-def _run(*command, cwd=None):
-    subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True, timeout=600)
-
-
-def _download(package, scratch):
-    try:
-        _run("apt-get", "download", package, cwd=scratch)
-    except subprocess.CalledProcessError:
-        # The system's lists are empty or stale. Lists of our own need no root.
-        lists = FOLDER / "apt-lists"
-        (lists / "partial").mkdir(parents=True, exist_ok=True)
-        apt = ["apt-get", "-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={scratch}"]
-        # One unreachable source fails the update, though the others may hold the package.
-        subprocess.run([*apt, "update"], capture_output=True, check=False, timeout=600)
-        _run(*apt, "download", package, cwd=scratch)
-    return next(scratch.glob("*.deb"))
-
-
-def _fetch(program):
-    FOLDER.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=FOLDER) as name:
-        scratch = Path(name)
-        _run("dpkg", "-x", _download(PACKAGES[program], scratch), scratch / "unpacked")
-        (scratch / "unpacked/usr/bin" / program).replace(FOLDER / program)
-
-
-def _install_chromium():
-    subprocess.run(["apt-get", "update"], capture_output=True, check=False, timeout=600)
-    _run("apt-get", "install", "--yes", "--no-install-recommends", "chromium")
-
-
-def _attempt(name, action, *arguments):
-    print(f"Fetching {name} ...", flush=True)
-    try:
-        action(*arguments)
-    except (OSError, subprocess.SubprocessError) as error:
-        cause = str(getattr(error, "stderr", None) or error).strip().splitlines()[-1]
-        print(f"Cannot fetch {name}, so the tests that need it will not run: {cause}")
-
-
 def main():
-    for program in PACKAGES:
-        if not find_program(program):
-            _attempt(program, _fetch, program)
-    if find_chromium():
-        return
-    if in_ci() and sys.platform == "linux" and os.geteuid() == 0:
-        _attempt("Chromium", _install_chromium)
-    else:
-        print("There is no Chromium on PATH, so the browser tests will not run.")
+    missing = {
+        program: partial(debian.fetch_program, program, package)
+        for program, package in PACKAGES.items()
+        if not find_program(program)
+    }
+    if not find_chromium():
+        missing["chromium"] = debian.fetch_chromium
+    for program, fetch in missing.items():
+        print(f"Fetching {program} ...", flush=True)
+        try:
+            fetch(FOLDER)
+        except debian.CannotFetch as error:
+            outcome = "fail" if in_ci() else "be skipped"
+            print(f"Cannot fetch {program}, so the tests that need it will {outcome}: {error}")
 
 
 if __name__ == "__main__":
