@@ -30,8 +30,10 @@ def health_lines(status: Status, station: str, rejected: int) -> list[bytes]:
 def urgency(rig: RigStatus) -> float:
     """Orders the rigs of all stations: by their worst alert, then by how soon they may fail."""
     level = Severity(rig.severity).rank + 1 if rig.severity else 0
-    if not rig.running or rig.test is None:
+    if rig.test is None:
         return level
+    if not rig.running:
+        return level + 0.05
     if rig.stale:
         level = max(level, Severity.WARNING.rank + 1)
     left_s = rig.test.time_left_lo_s

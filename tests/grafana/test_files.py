@@ -1,4 +1,5 @@
 import re
+from importlib.metadata import version
 
 import pytest
 import yaml
@@ -47,6 +48,12 @@ def test_compose_pins_its_images_binds_to_loopback_and_has_no_default_password()
         passwords = [value for key, value in service["environment"].items() if "PASSWORD" in key]
         demanded |= {re.fullmatch(r"\$\{(\w+):\?.+\}", password)[1] for password in passwords}
     assert example == dict.fromkeys(demanded, "")
+
+
+def test_the_sdk_is_the_one_for_the_grafana_of_the_compose_file():
+    image = read_yaml("compose.yaml")["services"]["grafana"]["image"]
+    built_for = version("grafana-foundation-sdk").partition("!")[2]
+    assert built_for.split(".")[:2] == image.partition(":")[2].split(".")[:2]
 
 
 def test_write_grafana_gives_all_that_compose_mounts(cli, tmp_path):

@@ -10,7 +10,7 @@ from creepwatch.store.entities import Event, Sensor
 from creepwatch.store.store import Store
 from daq.roles import Role
 from tests.grafana.viewer import Viewer
-from tests.mirror.stocking import START, add_test, records, rig_status, status, update
+from tests.mirror.stocking import START, add_test, made, records, rig_status, status, update
 from tests.servers import InfluxDB
 
 NAME = 'M12 (it\'s "hot") 1/2 [a+b] $5, x=y'
@@ -56,10 +56,10 @@ def first_stations_statuses():
         rig_status("soon", running("N", "secondary", 9e4, 5e4)),
         rig_status("unplugged", running("U", "primary", None, None), stale=True, reading_age_s=300),
     ]
-    alert = AlertStatus(
-        1, "failure_soon", "critical", "anchor-1", 1, "fails in 20 min", NOW, "engineer", False
+    alert = made(AlertStatus, rig="anchor-1", headline="fails in 20 min", acknowledged_by="engineer")
+    instrument = made(
+        InstrumentStatus, name="adam", connected=False, reading_age_s=300, errors=4, last_error="no reply"
     )
-    instrument = InstrumentStatus("adam", "dcon", False, None, 300, 4, "no reply")
     health = {"disk_free_bytes": 5e9, "mirror_backlog": 7, "outbox": 2, "last_backup_at": NOW - 3605}
     yield status(NOW - 5, rigs, [instrument], [alert], **health)
 

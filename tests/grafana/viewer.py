@@ -16,6 +16,7 @@ class Viewer:
 
     def __init__(self, influx, name, since, until, interval="1s", database="creepwatch", **chosen):
         self.dashboard = load(name)
+        self.asked = set()
         self._influx, self._database = influx, database
         self._macros = {
             "$timeFilter": f"time >= {round(since * 1000)}ms and time <= {round(until * 1000)}ms",
@@ -24,6 +25,12 @@ class Viewer:
         }
         for variable, value in chosen.items():
             self._macros[f"${{{variable}:regex}}"] = re.sub(r"[\\^$*+?.()|[\]{}/]", r"\\\g<0>", value)
+
+    def queries(self):
+        """All that it holds. Those that have been run are in `asked`."""
+        targets = [target for panel in self.dashboard["panels"] for target in panel["targets"]]
+        targets += [each["target"] for each in self.dashboard["annotations"].get("list", [])]
+        return {each["query"] for each in targets + self.dashboard["templating"].get("list", [])}
 
     def panel(self, title):
         (panel,) = [panel for panel in self.dashboard["panels"] if panel["title"] == title]
@@ -73,6 +80,7 @@ class Viewer:
         }
 
     def _filled(self, query):
+        self.asked.add(query)
         return re.sub(r"\$\{.*?\}|\$\w+", lambda macro: self._macros[macro[0]], query)
 
 

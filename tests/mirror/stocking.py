@@ -40,17 +40,18 @@ def update(t_s, **keys):
     return {"t_s": t_s, "stage": "secondary", "rate_per_s": 2e-7, "min_rate_per_s": 1e-7, "alerts": []} | keys
 
 
-def _made(kind, /, **values):
+def made(kind, /, **values):
+    """A status with these values, and None for the rest."""
     return kind(**dict.fromkeys(field.name for field in fields(kind)) | values)
 
 
 def rig_status(name, test=None, **values):
     if test is not None:
-        test = _made(CreepTestStatus, **{"state": "holding", "not_before": False, "outlook": ""} | test)
+        test = made(CreepTestStatus, **{"state": "holding", "not_before": False, "outlook": ""} | test)
     defaults = {"test": test, "running": test is not None, "stale": False, "channels": []}
-    return _made(RigStatus, name=name, kind="hydraulic", **defaults | values)
+    return made(RigStatus, name=name, kind="hydraulic", **defaults | values)
 
 
 def status(time, rigs=(), instruments=(), alerts=(), station=STATION, **health):
-    health = _made(HealthStatus, **{"records_lost": 0, "clock_uncertain": False, "outbox": 0} | health)
+    health = made(HealthStatus, **{"records_lost": 0, "clock_uncertain": False, "outbox": 0} | health)
     return Status(station, time, "UTC", True, list(rigs), list(instruments), list(alerts), health)

@@ -65,9 +65,8 @@ def of_kinds(*kinds: str) -> str:
 def latest_health(columns: Mapping[str, str], scope: str, where: str, group_by: str) -> Query:
     """The last point of each group, whole. `last()` would fill its blanks from older points."""
     where = " AND ".join(filter(None, [f"\"scope\" = '{scope}'", where, "$timeFilter"]))
-    return Query(
-        f'SELECT {_select(columns)} FROM "health" WHERE {where} GROUP BY {group_by} ORDER BY time DESC LIMIT 1'
-    )
+    last_of_each = f"GROUP BY {group_by} ORDER BY time DESC LIMIT 1"
+    return Query(f'SELECT {_select(columns)} FROM "health" WHERE {where} {last_of_each}')
 
 
 def latest_events(columns: Mapping[str, str], where: str) -> Query:
