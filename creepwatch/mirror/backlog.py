@@ -106,9 +106,10 @@ class Backlog:
 
     def resend_since(self, time: float) -> None:
         for stream in self._all():
-            if first := stream.source.first_id_since(time):
-                stream.rewind(first - 1)
-                self._save(stream)
+            first = stream.source.first_id_since(time)
+            # Counted anew in any case: forecasts that were made at wrong times are gone.
+            stream.rewind(first - 1 if first else stream.cursor.head)
+            self._save(stream)
 
     def _open(self, test_id: int) -> list[Stream]:
         test = None if test_id == STATION else self.reader.test(test_id)

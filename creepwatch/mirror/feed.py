@@ -46,7 +46,7 @@ class Feed:
         if self._audited_at is None or not 0 <= self._now() - self._audited_at < AUDIT_EVERY_S:
             self._audit()
         if self._server.found_empty:
-            self.refill()
+            self._start_over()
         self._rewrite()
         deadline = time.monotonic() + ROUND_S
         if not self._fresh.batches:
@@ -65,15 +65,15 @@ class Feed:
         self._audited_at = None
         self._fresh, self._old = Parcel(), Parcel()
 
-    def refill(self) -> None:
+    def close(self) -> None:
+        self._reader.close()
+
+    def _start_over(self) -> None:
         self._server.found_empty = False
         self._fresh, self._old = Parcel(), Parcel()
         self.backlog.resend_all()
         clear_rejected(self._store)
         self.rejected = 0
-
-    def close(self) -> None:
-        self._reader.close()
 
     def _deliver(self, parcel: Parcel, most_requests: int, deadline: float) -> int:
         """Returns the number of requests made."""
@@ -104,7 +104,7 @@ class Feed:
         survived = True if old is None else self._witness.survived(old, new)
         if survived is False:
             log.warning("InfluxDB has lost points that it had taken. Everything is sent again.")
-            self.refill()
+            self._start_over()
         if survived is not None:
             self._witness_ns = new
             self._bookmarks.save("witness", new)

@@ -38,7 +38,6 @@ class Mirror:
         self._lock = threading.Lock()
         self._status: Status | None = None
         self._health_refusal: str | None = None
-        self._refill_wanted = False
         self._closed = False
         self._failed_at = self._wait_s = self._backoff_s = 0.0
 
@@ -66,10 +65,6 @@ class Mirror:
             finally:
                 self._lock.release()
 
-    def refill(self) -> None:
-        """Send everything again, from the next round on."""
-        self._refill_wanted = True
-
     def rewrite(self, since: float, shift_s: float) -> None:
         """The stored times at or after `since` have been moved by `shift_s`: move the points too.
 
@@ -87,9 +82,6 @@ class Mirror:
 
     def _round(self) -> bool:
         self._feed.backlog.survey(self._now())
-        if self._refill_wanted:
-            self._refill_wanted = False
-            self._feed.refill()
         if 0 <= self._now() - self._failed_at < self._wait_s:
             return False
         self._send_health()

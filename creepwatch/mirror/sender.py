@@ -1,5 +1,6 @@
 """Gets lines to a server, singling out those that it will never take."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from creepwatch.mirror.apis import TooSlow
@@ -26,7 +27,7 @@ class Sender:
         """How many lines the server takes at once, as far as is known."""
 
     def send_next(self, batches: list[list[bytes]]) -> list[Rejection]:
-        """Take the last batch off the list and send it. If it holds a bad line, its halves go back on."""
+        """Take the last batch off the list and send it. If it holds a bad line, its parts go back on."""
         lines = batches.pop()
         refusal = self._write(lines)
         if refusal and _all_bad(lines, refusal):
@@ -40,8 +41,7 @@ class Sender:
             return [Rejection(min(lines, key=lambda line: int(line.rpartition(b" ")[2])), refusal.reason)]
         if _all_bad(lines, refusal):
             return [Rejection(line, refusal.reason) for line in lines]
-        middle = len(lines) // 2
-        batches += [lines[:middle], lines[middle:]]
+        batches += _split(lines)
         return []
 
     def _write(self, lines: list[bytes]) -> Refusal | None:
@@ -59,6 +59,17 @@ class Sender:
     def _shrink(self, lines: list[bytes]) -> None:
         if len(lines) > SMALL_BATCH_LINES:
             self.batch_lines = min(self.batch_lines, len(lines) // 2)
+
+
+def _split(lines: list[bytes]) -> list[list[bytes]]:
+    """By measurement first, since a field of the wrong type spoils all lines of one."""
+    by_measurement = defaultdict(list)
+    for line in lines:
+        by_measurement[line.partition(b",")[0]].append(line)
+    if len(by_measurement) > 1:
+        return list(by_measurement.values())
+    middle = len(lines) // 2
+    return [lines[:middle], lines[middle:]]
 
 
 def _all_bad(lines: list[bytes], refusal: Refusal) -> bool:

@@ -4,11 +4,14 @@ import pytest
 
 from creepwatch.mirror.mirror import Mirror
 from creepwatch.mirror.settings import InfluxSettings
+from creepwatch.store.entities import Event
+from creepwatch.store.shift import shift_times
 from creepwatch.store.store import Store
+from creepwatch.store.writer import Write
 from daq.clock import ManualClock
 from tests.mirror.compare import differences
 from tests.mirror.proxy import Proxy
-from tests.mirror.stocking import START, STATION
+from tests.mirror.stocking import START, STATION, add_test, records, update
 from tests.servers import InfluxDB, VictoriaMetrics
 
 
@@ -31,9 +34,23 @@ def proxy(influx):
 
 
 @pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr("creepwatch.mirror.sender.MAX_BATCH_LINES", 500)
+
+
+@pytest.fixture
 def store(tmp_path):
     with Store(tmp_path / "store") as store:
         yield store
+
+
+@pytest.fixture
+def test(store):
+    test = add_test(store)
+    store.add_records(test, records(range(100)))
+    store.add_forecast(test, update(99))
+    store.add(Event(START, "holding", "Full load", test.rig, test.id))
+    return test
 
 
 class Bench:
@@ -59,6 +76,11 @@ class Bench:
                 assert self.store.commit()
                 return
         pytest.fail("the mirror never came to an end")
+
+    def correct_clock(self, mirror, test, since, shift_s):
+        with self.store.writer.together:
+            self.store.writer.submit(Write(lambda db: shift_times(db, [test], since, shift_s)))
+            mirror.rewrite(since, shift_s)
 
     def differences(self, server=None, station=STATION):
         return differences(server or self.influx, self.store.folder, station, self.database)

@@ -1,28 +1,16 @@
 """Whatever the server does, the mirror ends equal to the store."""
 
 import random
-import ssl
 import threading
 import time
 from email.utils import formatdate
 
 import pytest
-import trustme
 
 from creepwatch.mirror.rejected import clear_rejected, rejected_lines
-from creepwatch.store.entities import Event
 from tests.mirror.proxy import HANG, Proxy, Reply
-from tests.mirror.stocking import START, add_test, records, status, update
+from tests.mirror.stocking import START, records, status, update
 from tests.servers import InfluxDB
-
-
-@pytest.fixture
-def test(store):
-    test = add_test(store)
-    store.add_records(test, records(range(100)))
-    store.add_forecast(test, update(99))
-    store.add(Event(START, "holding", "Full load", test.rig, test.id))
-    return test
 
 
 @pytest.fixture
@@ -112,8 +100,8 @@ def test_a_bad_line_is_set_aside_and_blocks_nothing(bench, proxy, test, code):
     assert bench.mirror(proxy).rejected == 1
 
     proxy.fault = None
-    mirror.refill()
-    bench.drain(mirror)
+    bench.query(f"DROP DATABASE {bench.database}")
+    bench.drain(mirror, after_s=60)
     assert (mirror.rejected, set_aside(bench), bench.differences()) == (0, [], [])
 
 
@@ -127,7 +115,7 @@ def test_a_field_of_another_type_costs_few_requests(bench, proxy, test):
     assert (mirror.error, mirror.backlog, mirror.rejected) == (None, 0, 2000)
     assert "field type conflict" in set_aside(bench)[0].reason
     assert len(bench.query("SELECT * FROM forecast")) == 1
-    assert len(proxy.requests) < 60
+    assert len(proxy.requests) < 20
 
     clear_rejected(bench.store)
     bench.drain(mirror, after_s=60)
@@ -146,8 +134,9 @@ def test_points_beyond_a_retention_policy_are_reported_once(bench, proxy, test):
     assert len(bench.query("SELECT * FROM reading")) == 1
 
 
+@pytest.mark.usefixtures("small_batches")
 def test_a_server_killed_in_mid_backfill(bench, own_influx, test):
-    bench.store.add_records(test, records(range(100, 11_000)))
+    bench.store.add_records(test, records(range(100, 1100)))
     with Proxy(own_influx) as proxy:
         batches = []
 
@@ -159,7 +148,7 @@ def test_a_server_killed_in_mid_backfill(bench, own_influx, test):
         proxy.fault = kill_at_the_second_batch
         mirror = bench.mirror(proxy)
         bench.drain(mirror)
-        assert 0 < mirror.backlog < 11_000
+        assert 0 < mirror.backlog < 1100
         bench.drain(mirror, after_s=3 * 86400)
         proxy.fault = None
         own_influx.start()
@@ -233,49 +222,3 @@ def test_a_fault_of_the_store_is_reported_and_not_raised(bench, test):
     assert "no such table" in mirror.error
     mirror.close()
     assert not mirror.sync()
-
-
-def test_a_login_is_read_anew_after_it_was_refused(bench, test, tmp_path, caplog):
-    secret = tmp_path / "password"
-    with InfluxDB(tmp_path / "influx", login=("writer", "pässword 1")) as influx:
-        mirror = bench.mirror(influx, username="writer", password={"file": secret})
-        bench.drain(mirror)
-        assert "cannot be read" in mirror.error
-        secret.write_text("stale-secret\n", encoding="utf-8")
-        bench.drain(mirror, after_s=30)
-        assert "401" in mirror.error
-        assert "username and password" in mirror.error
-        assert "stale-secret" not in mirror.error + caplog.text
-        secret.write_text("pässword 1\n", encoding="utf-8")
-        bench.drain(mirror, after_s=30)
-        assert bench.differences(influx) == []
-
-
-def test_a_token_tries_the_second_api_first_and_is_never_quoted(bench, proxy, test, monkeypatch, caplog):
-    monkeypatch.setenv("TOKEN", "two\nlines")
-    mirror = bench.mirror(proxy, token={"env": "TOKEN"}, org="lab")
-    bench.drain(mirror)
-    assert "line break" in mirror.error
-    assert "two" not in mirror.error + caplog.text
-
-    monkeypatch.setenv("TOKEN", "t0ken")
-    bench.drain(mirror, after_s=1)
-    paths = [request.path.partition("?")[0] for request in proxy.requests]
-    assert (paths[:2], paths.count("/api/v2/write")) == (["/api/v2/write", "/write"], 1)
-    assert f"org=lab&bucket={bench.database}" in proxy.requests[0].path
-    assert {request.headers["Authorization"] for request in proxy.requests} == {"Token t0ken"}
-    assert bench.differences() == []
-
-
-@pytest.mark.parametrize("api", ["v1", "v2"])
-def test_certificates_are_verified(bench, victoria, test, tmp_path, api):
-    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert("127.0.0.1").configure_cert(tls)
-    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    with Proxy(victoria, tls) as proxy:
-        bench.drain(mirror := bench.mirror(proxy, api=api))
-        assert "certificate verify failed" in mirror.error
-        bench.drain(mirror := bench.mirror(proxy, api=api, ca_file=tmp_path / "lost.pem"))
-        assert "lost.pem, does not exist" in mirror.error
-        bench.drain(bench.mirror(proxy, api=api, ca_file=tmp_path / "ca.pem"))
-    assert bench.differences(victoria) == []

@@ -3,6 +3,7 @@
 import tracemalloc
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -41,31 +42,32 @@ def test_a_restart_sends_nothing_twice_and_another_database_gets_everything(benc
     assert bench.differences() == []
 
 
+@pytest.mark.usefixtures("small_batches")
 def test_fresh_data_go_ahead_of_a_backlog_that_survives_a_restart(bench, proxy):
     tests = [add_test(bench.store, name, rig=name) for name in "AB"]
     for test in tests:
-        bench.store.add_records(test, records(range(6000)))
+        bench.store.add_records(test, records(range(600)))
     bench.store.commit()
-    proxy.fault = lambda request: Reply(503) if len(data_lines(proxy)) > 5000 else None
+    proxy.fault = lambda request: Reply(503) if len(data_lines(proxy)) > 500 else None
     bench.mirror(proxy).sync()
     newest = bench.query("SELECT last(displacement_mm) FROM reading GROUP BY test")
-    assert [row["last"] for row in newest] == [1 + 5999 / 1000] * 2
+    assert [row["last"] for row in newest] == [1 + 599 / 1000] * 2
 
-    bench.store.add_records(tests[1], records([6000]))
+    bench.store.add_records(tests[1], records([600]))
     bench.store.commit()
     proxy.fault, proxy.requests = None, []
     bench.drain(bench.mirror(proxy))
-    assert data_lines(proxy)[0].endswith(b" 1700006000000000001")
-    assert len(data_lines(proxy)) == 12_001 - 5000
+    assert data_lines(proxy)[0].endswith(b" 1700000600000000601")
+    assert len(data_lines(proxy)) == 1201 - 500
     assert bench.differences() == []
 
 
-def test_memory_does_not_grow_with_the_backlog(bench, proxy, monkeypatch):
-    monkeypatch.setattr("creepwatch.mirror.sender.MAX_BATCH_LINES", 500)
+@pytest.mark.usefixtures("small_batches")
+def test_memory_does_not_grow_with_the_backlog(bench, proxy):
     test = add_test(bench.store, sensors=())
     proxy.fault = lambda request: proxy.requests.clear() or Reply(204)
     peaks = []
-    for rows in (2000, 10_000):
+    for rows in (1500, 6000):
         bench.store.add_records(test, records(range(rows), sensors=0))
         bench.store.commit()
         tracemalloc.start()
@@ -127,14 +129,6 @@ def test_finished_tests_cost_nothing(bench, proxy):
     assert len(statements) < 25
 
 
-def shift_times(bench, mirror, test, since, shift_s):
-    with bench.store.writer.together:
-        for table in (f"records_{test.id}", "forecasts", "events"):
-            sql = f"UPDATE {table} SET time = time + ? WHERE time >= ?"
-            bench.store.writer.transact(lambda db, sql=sql: db.execute(sql, (shift_s, since)))
-        mirror.rewrite(since, shift_s)
-
-
 def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_restart(bench, proxy, tmp_path):
     with Store(tmp_path / "neighbour") as store:
         neighbour = Bench(store, bench.influx)
@@ -150,20 +144,31 @@ def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_rest
     mirror = bench.mirror(proxy)
     bench.drain(mirror)
 
-    shift_times(bench, mirror, test, START + 10, 3600.5)
+    bench.correct_clock(mirror, test, START + 10, 3600.5)
     proxy.fault = Reply(401)
     bench.drain(mirror)
     assert mirror.error
     assert bench.differences() != []
     proxy.fault, proxy.requests = None, []
     bench.drain(mirror := bench.mirror(proxy))
-    assert len(data_lines(proxy)) == 12
+    assert len(data_lines(proxy)) == 10 + 1, "readings and an event; the later forecast is withdrawn"
     assert bench.differences() == []
 
-    shift_times(bench, mirror, test, START + 3610, -3608)
+    bench.correct_clock(mirror, test, START + 3610, -3608)
     bench.drain(mirror)
     assert bench.differences() == []
     assert neighbour.differences(station="lab-2") == []
+
+
+def test_forecasts_that_are_withdrawn_before_they_are_sent_leave_no_backlog(bench, proxy):
+    test = add_test(bench.store)
+    bench.store.add_forecast(test, update(15))
+    proxy.fault = Reply(503)
+    bench.drain(mirror := bench.mirror(proxy))
+    bench.correct_clock(mirror, test, START + 10, 3600)
+    proxy.fault = None
+    bench.drain(mirror, after_s=30)
+    assert (mirror.error, mirror.backlog) == (None, 0)
 
 
 def test_corrected_times_are_sent_where_nothing_can_be_deleted(bench, victoria, caplog):
@@ -171,7 +176,7 @@ def test_corrected_times_are_sent_where_nothing_can_be_deleted(bench, victoria, 
     bench.store.add_records(test, records([1, 2]))
     mirror = bench.mirror(victoria)
     bench.drain(mirror)
-    shift_times(bench, mirror, test, START + 2, 100)
+    bench.correct_clock(mirror, test, START + 2, 100)
     bench.drain(mirror)
     assert [sample["time"] / 1e9 - START for sample in victoria.query("reading_strain")] == [1, 2, 102]
     assert "would not delete" in caplog.text
