@@ -1,23 +1,20 @@
 """Stands before every route, so that a new one cannot be left open by mistake."""
 
-from pathlib import Path
-
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from creepwatch.web.access import Access, Right
-
-STATIC = Path(__file__).with_name("static")
+from creepwatch.web.pages import page
 
 HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
-    "Cache-Control": "no-store",
+    "Cache-Control": "private, no-cache",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -39,6 +36,8 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
+        if scope["method"] == "HEAD":  # the server leaves the body out
+            scope = {**scope, "method": "GET"}
         try:
             answer = self._refusal(Request(scope)) or self._app
         except HTTPException as error:
@@ -47,7 +46,7 @@ class Guard:
 
     def _refusal(self, request: Request) -> Response | None:
         self._access.check_host_and_origin(request)
-        reads = request.method in ("GET", "HEAD")
+        reads = request.method == "GET"
         # The login page needs these, and they hold nothing of the lab.
         if reads and request.scope["path"].startswith("/static/"):
             return None
@@ -58,5 +57,7 @@ class Guard:
         if right >= Right.READ:
             return None
         if "text/html" in request.headers.get("accept", ""):
-            return FileResponse(STATIC / "login.html", 401, _CHALLENGE)
+            login = page("login", 401)
+            login.headers.update(_CHALLENGE)
+            return login
         raise HTTPException(401, "Reading needs the station's password, or the operator's token.", _CHALLENGE)
