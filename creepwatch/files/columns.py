@@ -29,6 +29,8 @@ from creepwatch.files.vocabulary import (
 __all__ = ["DISPLACEMENT", "FORCE", "STRAIN", "STRESS", "TEMPERATURE", "TIME", "find", "take", "take_rows"]
 
 _NO_READING_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -99999)
+_SCALED = re.compile(r"(?i)(\bx|[×*]) ?1(0|e[-+]?\d)")
+_ROUNDING = 1e-3  # of the largest value: what rounding leaves between one quantity in two units
 _OVERLOAD = 9e37  # SCPI instruments give 9.9e37 for an overload
 
 
@@ -103,6 +105,8 @@ def candidates(table: Table, quantity: Quantity, options: ReadOptions) -> list[C
 
 def _blank_codes(values: Floats) -> tuple[Floats, int]:
     """Loggers write codes such as -9999 for no reading. One counts as such far below all real readings."""
+    if max(_NO_READING_CODES) < np.fmin.reduce(values) <= np.fmax.reduce(values) < _OVERLOAD:
+        return values, 0
     codes = np.isin(values, _NO_READING_CODES) if (values <= max(_NO_READING_CODES)).any() else False
     if np.any(codes):
         codes &= values < 2 * np.nanmin(values[~codes], initial=0)
@@ -112,8 +116,8 @@ def _blank_codes(values: Floats) -> tuple[Floats, int]:
 
 def _converted(table: Table, column: Column, quantity: Quantity, unit: str | None) -> tuple[Floats, str]:
     about = f'column "{column.name}"'
-    if column.doubt:
-        raise Doubt(table, f"{about}: {column.doubt}")
+    if column.doubt or column.unfit:
+        raise Doubt(table, f"{about}: {column.doubt or column.unfit}")
     if column.kind not in (Kind.NUMBER, Kind.CLOCK):
         raise Doubt(table, f"{about} holds no numbers, so it cannot be the {quantity.name}")
     if not (conversion := quantity.dimension(unit or "")):
@@ -131,6 +135,11 @@ def _converted(table: Table, column: Column, quantity: Quantity, unit: str | Non
 def convert(table: Table, columns: Sequence[Column], quantity: Quantity, options: ReadOptions) -> Taken:
     """The mean of these columns. It is missing where any of them is, since the rest would show a step."""
     unit = given(options, quantity, "unit")
+    for column in columns:
+        if not unit and _SCALED.search(column.name):
+            raise Doubt(
+                table, f'column "{column.name}" seems scaled by a factor. Give --{quantity.name}-unit'
+            )
     values, notes = zip(
         *(_converted(table, each, quantity, unit or each.unit) for each in columns), strict=True
     )
@@ -139,11 +148,27 @@ def convert(table: Table, columns: Sequence[Column], quantity: Quantity, options
     return Taken(np.mean(values, axis=0), f"{quantity.name}: mean of {' and '.join(notes)}", tuple(columns))
 
 
+def agree(table: Table, columns: Sequence[Column], quantity: Quantity, options: ReadOptions) -> bool:
+    """Whether these columns say the same, as in two units."""
+    if not all(quantity.dimension(given(options, quantity, "unit") or each.unit or "") for each in columns):
+        return False
+    first, *others = (convert(table, [column], quantity, options).values for column in columns)
+    slack = _ROUNDING * np.nanmax(np.abs(first), initial=0)
+    return not any((np.abs(first - other) > slack).any() for other in others)
+
+
+def finest(columns: Sequence[Column]) -> Column:
+    return max(columns, key=lambda column: len(np.unique(column.values)))
+
+
 def find(table: Table, quantity: Quantity, options: ReadOptions = NO_OPTIONS) -> Taken | None:
     """The quantity, or None if nothing in the table looks like it. Raises `Doubt`."""
     if wanted := given(options, quantity, "column"):
         return convert(table, named_columns(table, wanted), quantity, options)
     columns = candidates(table, quantity, options)
+    units = {each.unit for each in columns}
+    if len(units) == len(columns) > 1 and all(units) and agree(table, columns, quantity, options):
+        columns = [finest(columns)]
     if len(columns) > 1:
         averaged = quantity in (STRAIN, DISPLACEMENT, TEMPERATURE)
         raise Doubt(

@@ -13,7 +13,7 @@ from creepwatch.files import own
 from creepwatch.files.columns import Doubt, find, find_extra, given, named_columns, stated
 from creepwatch.files.loading import direction, find_loading
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
-from creepwatch.files.table import Progress, Table, count, no_progress
+from creepwatch.files.table import Kind, Progress, Table, count, no_progress
 from creepwatch.files.tables import read_table
 from creepwatch.files.timeline import moment_on, read_timeline, rising_rows, utc_of
 from creepwatch.files.vocabulary import (
@@ -28,6 +28,7 @@ from creepwatch.files.vocabulary import (
 
 # Of the record. A shorter rest of the strain alone may be the loading itself, which weights do in steps.
 _BRIEF_REST = 0.01
+_MEDIAN_OF = 20_000  # evenly spread values give a level as well as all do
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,8 @@ def _strain(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Float
 
 
 def _median(values: Floats | None) -> float | None:
-    return None if values is None or np.isnan(values).all() else float(np.nanmedian(values))
+    known = np.empty(0) if values is None else values[~np.isnan(values)]
+    return float(np.median(known[:: 1 + len(known) // _MEDIAN_OF])) if len(known) else None
 
 
 def _extra(table: Table, quantity: Quantity, options: ReadOptions, notes: list[str]) -> Floats | None:
@@ -108,6 +110,17 @@ def _select(curve: Curve, rows: NDArray[Any] | slice) -> Curve:
     return replace(curve, **arrays)
 
 
+def _check_one_series(table: Table, t_s: Floats, rows: NDArray[np.intp]) -> None:
+    """Some loggers write a row for each sensor. Keeping the first of each time would pick one unasked."""
+    repeats = np.flatnonzero(t_s[1:] == t_s[:-1])
+    for column in table.columns if 3 * len(repeats) > len(rows) > 5 else ():
+        if (
+            column.kind is Kind.TEXT
+            and (column.values[rows[repeats]] != column.values[rows[repeats + 1]]).all()
+        ):
+            raise Doubt(table, f'each time has a row for each "{column.name}". Give each a column or a file')
+
+
 def _usable(table: Table, curve: Curve, notes: list[str]) -> Curve:
     no_time = np.isnan(curve.t_s)
     no_strain = np.isnan(curve.strain) & ~no_time
@@ -117,7 +130,9 @@ def _usable(table: Table, curve: Curve, notes: list[str]) -> Curve:
     rows = np.flatnonzero(~(no_time | no_strain))
     if len(rows) < 2:
         raise Doubt(table, "it has fewer than two rows with both a time and a strain")
-    return _select(curve, rows[rising_rows(table, curve.t_s[rows], notes)])
+    _check_one_series(table, curve.t_s[rows], rows)
+    rows = rows[rising_rows(table, curve.t_s[rows], notes)]
+    return curve if len(rows) == len(curve.t_s) and rows[0] == 0 else _select(curve, rows)
 
 
 def _positive(curve: Curve, notes: list[str]) -> Curve:
@@ -136,7 +151,8 @@ def _zero_at_loading(curve: Curve, any_offset: bool, dated: bool, notes: list[st
         loading = find_loading(curve.t_s, curve.strain, from_zero=not any_offset)
     else:
         known = np.isfinite(load)
-        loading = find_loading(curve.t_s, np.interp(curve.t_s, curve.t_s[known], load[known]), from_zero=True)
+        load = load if known.all() else np.interp(curve.t_s, curve.t_s[known], load[known])
+        loading = find_loading(curve.t_s, load, from_zero=True)
     if not loading:
         return curve, 0.0
     start_s = float(curve.t_s[loading.row])

@@ -5,16 +5,19 @@ for each such shape, and the digits are then read for all its cells at once.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from analysis.arrays import Floats
+from creepwatch.files.numbers import LONGEST_VALUE
 from creepwatch.files.table import Kind
 
 DAY_S = 86_400
 SHAPE = str.maketrans("023456789", "111111111")
+_SHAPE_OF_BYTES = bytes.maketrans(b"023456789", b"111111111")
 
 _MONTHS = (
     "jan",
@@ -45,11 +48,14 @@ _DATES = (
     rf"(?P<day>\d\d?)\.?[- /]?{_MONTH_NAME}[- /]?{_YEAR}",
     rf"{_MONTH_NAME} (?P<day>\d\d?),? {_YEAR}",
 )
+_COMPACT = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[T_-](?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)"
 _FORMS = [
     *(
         re.compile(rf"\s*(?:[a-z]{{2,9}},? )??{date}(?:(?:[T_-]|,?\s+){_CLOCK}{_ZONE})?\s*", re.I)
         for date in _DATES
     ),
+    re.compile(rf"\s*[a-z]{{3}} {_MONTH_NAME} +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})\s*", re.I),
+    re.compile(rf"\s*{_COMPACT}{_ZONE}\s*", re.I),
     re.compile(rf"\s*(?:(?P<days>\d+)(?:\.| ?d | days?,? ))?{_CLOCK}\s*", re.I),
 ]
 _CENTURY_PIVOT = 70  # a two-digit year from here on lies in the 1900s
@@ -57,11 +63,13 @@ _CENTURY_PIVOT = 70  # a two-digit year from here on lies in the 1900s
 
 @lru_cache(maxsize=4096)
 def _match(shape: str) -> re.Match[str] | None:
+    if any(each.isdigit() and each != "1" for each in shape):  # digits of another script
+        return None
     return next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None)
 
 
 def date_kind(cell: str) -> Kind | None:
-    if not (match := _match(cell.translate(SHAPE))):
+    if len(cell) > 2 * LONGEST_VALUE or not (match := _match(cell.translate(SHAPE))):
         return None
     if "year" not in match.groupdict():
         return Kind.CLOCK
@@ -75,25 +83,32 @@ def _midnight(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(exists, (first + day - 1) * DAY_S, np.nan)
 
 
-class _Fields:
-    """The fields of cells that share one shape."""
+def _packed(cells: Sequence[str]) -> bytes:
+    """One byte for each character, and a zero after each cell."""
+    return ("\0".join(cells) + "\0").encode("latin-1", "replace")
 
-    def __init__(self, match: re.Match[str], cells: Sequence[str]) -> None:
+
+class _Fields:
+    """The fields of cells that share one shape, as `_packed` gives them."""
+
+    def __init__(self, match: re.Match[str], cells: bytes) -> None:
         self.match = match
         self.found = {name: text.lower() for name, text in match.groupdict().items() if text}
-        self.codes = np.frombuffer("".join(cells).encode("utf-32-le"), "<u4").reshape(len(cells), -1)
+        self.codes = np.frombuffer(cells, np.uint8).reshape(-1, len(match.string) + 1)
 
     def __getitem__(self, name: str) -> Floats:
+        """The field of each cell, or a single number where all have the same."""
         start, end = self.match.span(name) if name in self.found else (0, 0)
-        number = np.zeros(len(self.codes))
-        for place in range(start, end):
-            number = number * 10 + self.codes[:, place] - ord("0")
-        return number
+        number = np.zeros(1)
+        for digits in self.codes.T[start:end]:
+            number = number * 10 + (digits - ord("0"))
+        return number[:1] if (number == number[0]).all() else number
 
     def time_of_day(self) -> Floats:
         hour, minute, second = self["hour"], self["minute"], self["second"]
         if half := self.found.get("half"):
             hour = hour % 12 + (12 if half[0] == "p" else 0)
+        possible = (minute < 60) & (second <= 60)
         if "fraction" in self.found and "second" not in self.found:  # a stopwatch's 12:34.5
             hour, minute, second = 0 * hour, hour, minute
         fraction = self["fraction"] / 10 ** len(self.found.get("fraction", ""))
@@ -102,7 +117,7 @@ class _Fields:
             -zone if self.found.get("sign") == "-" else zone
         )
         seconds = self["days"] * DAY_S + hour * 3600 + minute * 60 + second + fraction - zone
-        return np.where((self["minute"] < 60) & (self["second"] <= 60), seconds, np.nan)
+        return np.where(possible, seconds, np.nan)
 
     def both_ways(self) -> Floats:
         """Seconds if the day comes first, and if the month does. The same where the form is clear."""
@@ -122,17 +137,21 @@ class _Fields:
 
 def read_dates(cells: Sequence[str], kind: Kind) -> Floats:
     """Two columns of seconds, one for each order of day and month. NaN for cells of another kind."""
-    shapes = "\0".join(cells).translate(SHAPE).split("\0")
-    rows_by_shape: dict[str, list[int]] = {}
-    if len(distinct := set(shapes)) == 1:
-        rows_by_shape[distinct.pop()] = list(range(len(cells)))
-    else:
-        for row, shape in enumerate(shapes):
-            rows_by_shape.setdefault(shape, []).append(row)
     seconds = np.full((len(cells), 2), np.nan)
-    for shape, rows in rows_by_shape.items():
-        if date_kind(shape) is kind and shape.replace("ä", "").isascii() and (match := _match(shape)):
-            seconds[rows] = _Fields(match, [cells[row] for row in rows]).both_ways()
+    packed = _packed(cells)
+    shapes = packed.translate(_SHAPE_OF_BYTES)
+    rows_by_shape: dict[bytes, list[int]] = defaultdict(list)
+    if shapes == shapes[: len(cells[0]) + 1] * len(cells):
+        groups: list[tuple[str, slice | list[int], bytes]] = [(cells[0], slice(None), packed)]
+    else:
+        for row, shape in enumerate(shapes.split(b"\0")[:-1]):
+            rows_by_shape[shape].append(row)
+        groups = [
+            (cells[rows[0]], rows, _packed([cells[row] for row in rows])) for rows in rows_by_shape.values()
+        ]
+    for example, rows, packed in groups:
+        if date_kind(example) is kind and (match := _match(example.translate(SHAPE))):
+            seconds[rows] = _Fields(match, packed).both_ways()
     return seconds
 
 

@@ -3,21 +3,19 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import limits
-from creepwatch.files.dialect import SPACES, find_delimiter, split_lines, split_spaced_header
+from creepwatch.files.dialect import SPACES, find_delimiter, split_columns, split_lines, split_spaced_header
 from creepwatch.files.grid import Grid, tidy_rows
 from creepwatch.files.layout import Layout, find_layout, kind_of
 from creepwatch.files.loggers import as_plain_text
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.table import Kind, Progress, Table
-from creepwatch.files.text import STRAY_BYTES, find_encoding
+from creepwatch.files.text import STRAY_BYTES, find_encoding, lines_of
 from creepwatch.files.titles import Row
 
 Lines = list[str]
@@ -26,6 +24,7 @@ _BLOCK_CHARACTERS = 1 << 17
 _HEAD_DATA_LINES = 300  # enough to outweigh a preamble's table of results
 _STARTS_WITH_A_NUMBER = re.compile(r'[\s",;]*[-+]?\d')
 _PADDING = re.compile("[\0\x1a\ufeff]")  # left by a power cut, by DOS, and by joining files
+_TAIL_CHARACTERS = 1 << 15
 _NEIGHBOURS = 20  # lines that a last line is compared with
 
 
@@ -39,7 +38,7 @@ def _check_line_count(path: Path) -> None:
                 limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
 
 
-def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[Lines]:
+def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[str]:
     """Whole lines, a block at a time. Only the file's last line can lack its line end."""
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(limits.MAX_LINE_CHARACTERS + 1)
@@ -49,18 +48,18 @@ def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[Lines]:
             text = _PADDING.sub("", text)
         progress(file.buffer.tell() / size)
         if text:
-            yield io.StringIO(text).readlines()
+            yield text
 
 
-def _split_head(blocks: Iterator[Lines]) -> tuple[Lines, Iterator[Lines]]:
+def _split_head(blocks: Iterator[str]) -> tuple[Lines, Iterator[str]]:
     head: Lines = []
     data_lines = 0
-    for block in blocks:
+    for block in map(lines_of, blocks):
         for index, line in enumerate(block, 1):
             data_lines += bool(_STARTS_WITH_A_NUMBER.match(line))
             enough = data_lines >= _HEAD_DATA_LINES or len(head) + index > limits.MAX_PREAMBLE_LINES
             if enough and len(block) - index > _NEIGHBOURS:
-                return head + block[:index], chain([block[index:]], blocks)
+                return head + block[:index], chain(["".join(block[index:])], blocks)
         head += block
     return head, blocks
 
@@ -90,15 +89,16 @@ class _Body:
     def __init__(self, grid: Grid, delimiter: str) -> None:
         self.grid = grid
         self.delimiter = delimiter
-        self.recent: Lines = []
+        self.before = ""
 
-    def add(self, lines: Lines) -> None:
-        self.recent = (self.recent + lines[-_NEIGHBOURS:])[-_NEIGHBOURS:]
-        if not lines[-1].endswith("\n") and self._drops_last(split_lines(self.recent, self.delimiter)):
-            lines = lines[:-1]
-        text = "".join(lines)
-        if text.strip() and not self._add_numbers(lines, text) and not self._add_regular(lines, text):
-            self.add_rows(split_lines(lines, self.delimiter))
+    def add(self, text: str) -> None:
+        if not text.endswith("\n"):
+            recent = lines_of((self.before + text)[-_TAIL_CHARACTERS:])[-_NEIGHBOURS:]
+            cut_off = self._drops_last(split_lines(recent, self.delimiter))
+            text = text[: text.rfind("\n") + 1] if cut_off else text + "\n"
+        self.before = text
+        if text and not text.isspace() and not self._add_regular(text):
+            self.add_rows(split_lines(lines_of(text), self.delimiter))
 
     def _drops_last(self, rows: Sequence[Row]) -> bool:
         before = [row for row in rows[:-1] if any(kind_of(cell).is_value for cell in row)]
@@ -114,41 +114,31 @@ class _Body:
             rows = [row for row in rows if len(row) >= self.grid.width]
         self.grid.add_rows(rows)
 
-    def _add_numbers(self, lines: Lines, text: str) -> bool:
-        mark = self.grid.plain_mark
-        if mark == "," and self.delimiter != "," and "." not in text:
-            lines = text.replace(",", ".").split("\n")
-        elif mark != ".":
-            return False
-        try:
-            delimiter = None if self.delimiter == SPACES else self.delimiter
-            block = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
-        except ValueError:
-            return False
-        if fits := block.shape[1] == self.grid.width:
-            self.grid.add_numbers(block)
-        return bool(fits)
-
-    def _add_regular(self, lines: Lines, text: str) -> bool:
-        width = self.grid.width
-        if self.delimiter == SPACES or '"' in text:
-            return False
-        if set(map(str.count, lines, repeat(self.delimiter))) != {width - 1}:
-            return False
-        cells = text.removesuffix("\n").replace("\n", self.delimiter).split(self.delimiter)
-        self.grid.add_columns([cells[index::width] for index in range(width)])
-        return True
-
-
-def _check_commas(grid: Grid, layout: Layout, data: Sequence[Row]) -> None:
-    if 0 < grid.titled_width < layout.width and not any("." in cell for row in data for cell in row):
-        raise CreepwatchError(
-            f"its rows have {layout.width} cells under {grid.titled_width} titles, so commas seem to mark "
-            "both columns and decimals. Save it with semicolons or tabs between the columns"
+    def _add_regular(self, text: str) -> bool:
+        to_points = self.grid.has_only_decimal_commas and self.delimiter != "," and "." not in text
+        columns = split_columns(
+            text.replace(",", ".") if to_points else text, self.delimiter, self.grid.width
         )
+        if columns:
+            self.grid.add_columns(columns, "." if to_points else None)
+        return bool(columns)
 
 
-def _read(source: str, blocks: Iterable[Lines], options: ReadOptions, notes: list[str]) -> Table:
+def _check_titles(grid: Grid, layout: Layout, data: Sequence[Row], delimiter: str) -> None:
+    if not 0 < grid.titled_width < layout.width:
+        return
+    counted = f"its rows have {layout.width} cells under {grid.titled_width} titles"
+    if delimiter == "," and not any("." in cell for row in data for cell in row):
+        raise CreepwatchError(
+            f"{counted}, so commas seem to mark both columns and decimals. "
+            "Save it with semicolons or tabs between the columns"
+        )
+    numbered = len(data) > 2 and all(row[0] == str(number) for number, row in enumerate(data[:50], 1))
+    if numbered and grid.titled_width == layout.width - 1 and grid.titles[0].unit:
+        raise CreepwatchError(f"{counted}, and the first may be a row number. Give each column a title")
+
+
+def _read(source: str, blocks: Iterable[str], options: ReadOptions, notes: list[str]) -> Table:
     lines, blocks = _split_head(iter(blocks))
     delimiter = find_delimiter(lines, options.delimiter)
     head = tidy_rows(split_lines(lines, delimiter))
@@ -157,8 +147,7 @@ def _read(source: str, blocks: Iterable[Lines], options: ReadOptions, notes: lis
         above = [line for line in lines if line.strip(' \t\n"')][: layout.data_start]
         head[: layout.data_start] = split_spaced_header(above, head[layout.data_start])
     grid = Grid(head, layout, options)
-    if delimiter == ",":
-        _check_commas(grid, layout, head[layout.data_start :])
+    _check_titles(grid, layout, head[layout.data_start :], delimiter)
     body = _Body(grid, delimiter)
     unfinished = (
         not lines[-1].endswith("\n") and len(head) > layout.data_start + 1 and lines[-1].count('"') != 1
@@ -169,8 +158,8 @@ def _read(source: str, blocks: Iterable[Lines], options: ReadOptions, notes: lis
         if held_back
         else head[layout.data_start :]
     )
-    body.recent = lines[-_NEIGHBOURS:]
-    for block in chain([held_back] if held_back else [], blocks):
+    body.before = "".join(lines[-_NEIGHBOURS:])
+    for block in chain(held_back, blocks):
         body.add(block)
     return grid.finish(source, notes)
 

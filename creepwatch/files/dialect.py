@@ -8,6 +8,7 @@ from creepwatch.errors import CreepwatchError
 from creepwatch.files.layout import is_comment, kind_of, weight_as_data
 from creepwatch.files.table import Kind
 from creepwatch.files.titles import Row, split_title
+from creepwatch.files.units import is_unit
 
 SPACES = " "
 _CANDIDATES = ("\t", ";", "|", ",", SPACES)  # each is rarer inside a cell than the next
@@ -27,6 +28,31 @@ def split_lines(lines: Sequence[str], delimiter: str) -> list[Row]:
         return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:  # a quote that is never closed must not swallow the lines after it
         return [_split_alone(line, delimiter) for line in lines]
+
+
+def _without_quotes(text: str, delimiter: str) -> str | None:
+    """None if the quotes matter: if a pair holds a delimiter, a line end or another quote."""
+    encoded = text.encode(errors="replace")
+    marks = encoded.translate(None, bytes(set(range(256)) - set(f'"\n{delimiter}'.encode())))
+    if b'"""' in marks or 2 * marks.count(b'""') != marks.count(b'"'):
+        return None
+    return encoded.translate(None, b'"').decode()
+
+
+def split_columns(text: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The quick way to split whole lines, or None unless each has just `width` cells."""
+    if '"' in text and (delimiter == SPACES or not (text := _without_quotes(text, delimiter) or "")):
+        return None
+    # Each line end becomes a cell, which shows whether the lines are all as long.
+    end = "\0" if delimiter == SPACES else "\n"
+    marked = text.replace("\n", f"{delimiter}{end}{delimiter}")
+    cells = marked.split() if delimiter == SPACES else marked.split(delimiter)
+    rows, step = (len(marked) - len(text)) // 2, len(cells) and cells.index(end) + 1
+    if step <= width or len(cells) // step != rows or cells[step - 1 :: step].count(end) != rows:
+        return None
+    if any(any(cells[index::step]) for index in range(width, step - 1)):  # more than trailing delimiters
+        return None
+    return [cells[index : rows * step : step] for index in range(width)]
 
 
 def _split_alone(line: str, delimiter: str) -> Row:
@@ -76,12 +102,35 @@ def _one_title_each(line: str, first_row: Row) -> Row | None:
     return None
 
 
+def _units_below(line: str, names_line: str, names: Row) -> Row | None:
+    """A row of units with gaps in it. Each unit belongs to the name that it stands closest to."""
+    words = list(_BARE_TITLE_WORD.finditer(line))
+    if not all(is_unit(word[0]) for word in words):
+        return None
+    middles, end = [], 0
+    for name in names:
+        end = names_line.find(name, end) + len(name)
+        middles.append(end - len(name) / 2)
+    places = [
+        min(range(len(names)), key=lambda at: abs(middles[at] - sum(word.span()) / 2)) for word in words
+    ]
+    units = dict(zip(places, words, strict=True))
+    return (
+        [units[at][0] if at in units else "" for at in range(len(names))]
+        if len(units) == len(words)
+        else None
+    )
+
+
 def split_spaced_header(lines: Sequence[str], first_row: Row) -> list[Row]:
     """Split the lines above space-parted data. A line that gives no title for each column stays whole."""
+    placed = [line.expandtabs() for line in lines[-2:]]
     lines = [
         line.strip().lstrip("#%!/").strip() if is_comment(line.strip()) else line.strip() for line in lines
     ]
     rows = [_one_title_each(line, first_row) or [line] for line in lines]
+    if len(rows) >= 2 and len(rows[-1]) == 1 < len(rows[-2]):
+        rows[-1] = _units_below(placed[1], placed[0], rows[-2]) or rows[-1]
     if len(rows) >= 2 and len(rows[-1]) == len(rows[-2]) == 1:  # one header, wrapped over two lines
         broken_title = split_title(_TITLE_PHRASE.findall(lines[-2] or "-")[-1]).unit is None
         for joint in ("\t", " ")[: 1 + broken_title]:

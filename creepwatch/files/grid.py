@@ -1,27 +1,28 @@
 """Builds a table from rows of cells, a block at a time. Text files and sheets share it."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from itertools import islice, zip_longest
+from dataclasses import replace
+from itertools import compress, islice, pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.dates import read_dates, settle_order
+from creepwatch.files.cells import ColumnBuilder, sample_of
 from creepwatch.files.layout import COMMENT_MARKS, Layout, filled_width, is_comment, kind_of
 from creepwatch.files.limits import check_shape
-from creepwatch.files.numbers import NumberReader, decimal_mark, is_missing, split_number
+from creepwatch.files.numbers import decimal_mark, is_missing
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.table import Column, Kind, Table, count
-from creepwatch.files.titles import Row, Title, read_facts, read_titles
+from creepwatch.files.table import Kind, Table, count
+from creepwatch.files.titles import Row, Title, listed_titles, read_facts, read_titles, split_title
+from creepwatch.files.units import is_unit
+from creepwatch.files.vocabulary import TIME, quantities_named
 
 _DECIMAL_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
+_KNOWN_ROWS = 100  # of the preamble, which a logger that is started again writes again
 _SUMMARY = re.compile(r"(?i)(total|sum|summe|gesamt|mean|average|mittelwert|median|std\.? ?dev\w*):?")
-_SAMPLE_CELLS = 200  # spread over a column's first rows, these tell its kind and decimal mark
 
 
 def tidy_rows(rows: Sequence[Row]) -> list[Row]:
@@ -32,55 +33,16 @@ def uncomment(row: Row) -> Row:
     return [row[0].lstrip("".join(COMMENT_MARKS) + " "), *row[1:]] if is_comment(row[0]) else row
 
 
-def _sample(cells: Sequence[str]) -> list[str]:
-    filled = [cell for cell in cells if cell]
-    return filled[:: 1 + len(filled) // _SAMPLE_CELLS]
+def _words(row: Row) -> list[str]:
+    return [" ".join(cell.casefold().split()) for cell in row if cell.strip()]
 
 
-class _ColumnBuilder:
-    def __init__(self, title: Title, sample: Sequence[str], mark: str | None) -> None:
-        self.title = title
-        self.numbers = NumberReader(mark)
-        self.pieces: list[NDArray[Any]] = []
-        self.unreadable = 0
-        self.first_unreadable = ""
-        self._choose_kind(sample)
-
-    def _choose_kind(self, sample: Sequence[str]) -> None:
-        kinds = Counter(kind for kind in map(kind_of, sample) if kind is not Kind.EMPTY)
-        self.kind = max(kinds, key=lambda kind: (kinds[kind], kind.is_value), default=Kind.EMPTY)
-        if self.kind is Kind.NUMBER:
-            units = Counter(split[1] for cell in sample if (split := split_number(cell)))
-            self.numbers.unit = max(units, key=units.__getitem__, default="")
-
-    def convert(self, cells: Sequence[str]) -> NDArray[Any]:
-        if self.kind is Kind.EMPTY and any(cells):
-            self._choose_kind(_sample(cells))
-            earlier = sum(map(len, self.pieces))
-            if self.kind is not Kind.EMPTY and earlier:
-                self.pieces = [self.convert([""] * earlier)]
-        if self.kind is Kind.EMPTY:
-            return np.full(len(cells), np.nan)
-        if self.kind is Kind.TEXT:
-            shared = {cell: cell.strip() for cell in set(cells)}
-            return np.array([shared[cell] for cell in cells], dtype=object)
-        return self.numbers.read(cells) if self.kind is Kind.NUMBER else read_dates(cells, self.kind)
-
-    def note_unreadable(self, cells: Sequence[str]) -> None:
-        for cell, times in Counter(cells).items():
-            if not is_missing(cell.strip()):
-                self.unreadable += times
-                self.first_unreadable = self.first_unreadable or cell.strip()
-
-    def finish(self, day_first: bool | None) -> Column:
-        values, self.pieces = np.concatenate(self.pieces), []
-        doubt = self.numbers.doubt
-        if values.ndim == 2:
-            values, doubt = settle_order(values, day_first)
-        elif self.kind is not Kind.TEXT:
-            values[np.isinf(values)] = np.nan
-        unit = "s" if self.kind is Kind.CLOCK else self.numbers.unit or self.title.unit
-        return Column(self.title.name, unit, values, self.kind, self.title.text, doubt)
+def _could_be_titles(cells: Sequence[str]) -> bool:
+    """Strictly, since a remark that was taken for titles would cost all the rows after it."""
+    titles = [split_title(cell) for cell in cells]
+    with_units = sum(is_unit(title.unit or title.name) and not is_missing(title.text) for title in titles)
+    named = [title.name for title in titles if quantities_named(title.name) and len(title.name.split()) == 1]
+    return with_units > 1 or (len(named) > 1 and any(map(TIME.is_named, named)))
 
 
 class Grid:
@@ -88,17 +50,22 @@ class Grid:
 
     def __init__(self, head: Sequence[Row], layout: Layout, options: ReadOptions) -> None:
         self._options = options
-        header = [row for row in map(uncomment, head[layout.header_start : layout.data_start]) if any(row)]
+        header = [row for row in map(uncomment, head[layout.header]) if any(row)]
         titles, header_rows = read_titles(header, layout.width)
-        above = [row for row in map(uncomment, head[: layout.data_start]) if any(row)]
+        above = [row for row in map(uncomment, head[: layout.header.stop]) if any(row)]
         self._facts = read_facts(above[: len(above) - header_rows])
-        self.titled_width = filled_width([title.text for title in titles])
+        self._header = [_words(row) for row in header[len(header) - header_rows :]]
+        self._known_rows = [_words(row) for row in above[-_KNOWN_ROWS:]]
+        self._other_titles: Row = []
+        self._passed_over = layout.passed_over
+        self.titles = titles = titles or listed_titles(self._facts, layout.width)
+        self.titled_width = filled_width([title.text or title.name for title in titles])
         self.width = max(layout.width, self.titled_width)
         check_shape(0, self.width)
-        samples = [_sample(cells) for cells in self._transpose(head[layout.data_start :])]
-        titles += [Title("")] * (self.width - len(titles))
+        samples = [sample_of(cells) for cells in self._transpose(head[layout.data_start :])]
+        titles = titles + [Title("")] * (self.width - len(titles))
         self._columns = [
-            _ColumnBuilder(Title(title.name or f"column {number}", title.unit, title.text), sample, mark)
+            ColumnBuilder(replace(title, name=title.name or f"column {number}"), sample, mark)
             for number, (title, sample, mark) in enumerate(
                 zip(titles, samples, self._marks(samples), strict=False), 1
             )
@@ -121,33 +88,29 @@ class Grid:
         return columns + [[""] * len(rows)] * (self.width - len(columns))
 
     @property
-    def plain_mark(self) -> str | None:
-        """The decimal mark, if every column is of numbers written with it."""
-        marks = {each.numbers.mark or "." if each.kind is Kind.NUMBER else None for each in self._columns}
-        return marks.pop() if len(marks) == 1 else None
+    def has_only_decimal_commas(self) -> bool:
+        return all(each.kind is Kind.NUMBER and each.numbers.mark == "," for each in self._columns)
 
-    def drop(self, reason: str, row: Row) -> None:
+    def drop(self, reason: str, row: Row, rows: int = 1) -> None:
         times, first = self._dropped.get(reason, (0, " ".join(" ".join(row).split())[:40]))
-        self._dropped[reason] = times + 1, first
-
-    def add_numbers(self, block: Floats) -> None:
-        block = block[~np.isnan(block).all(axis=1)] if np.isnan(block).any() else block
-        self._append([values.copy() for values in block.T])
+        self._dropped[reason] = times + rows, first
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         kept = []
         for row in rows:
-            if len(row) > self.width and any(kind_of(cell).is_value for cell in row[self.width :]):
+            # Notes beside the table stand apart from it, or begin with a word.
+            if len(row) > self.width and kind_of(row[self.width]).is_value:
                 self.drop("with too many cells", row)
             else:
                 kept.append(row)
         if kept:
             self.add_columns(self._transpose(kept))
 
-    def add_columns(self, cells: Sequence[Sequence[str]]) -> None:
-        pieces = [column.convert(each) for column, each in zip(self._columns, cells, strict=True)]
+    def add_columns(self, cells: Sequence[Sequence[str]], mark: str | None = None) -> None:
+        """`mark` is given where the cells were rewritten with that decimal mark."""
+        pieces = [column.convert(each, mark) for column, each in zip(self._columns, cells, strict=True)]
         gaps = {
-            index: np.isnan(piece.reshape(len(piece), -1)).all(axis=1)
+            index: np.isnan(piece if piece.ndim == 1 else np.fmax(*piece.T))
             for index, piece in enumerate(pieces)
             if self._columns[index].kind.is_value
         }
@@ -155,11 +118,30 @@ class Grid:
         no_values = np.logical_and.reduce([keep, *gaps.values()])
         for row in np.flatnonzero(no_values | gaps.get(0, keep)).tolist():
             keep[row] = self._is_data(cells, row, no_values[row])
+        self._leave_other_tables(cells, np.flatnonzero(no_values).tolist() if gaps else [], keep)
         for index, gap in gaps.items():
-            self._columns[index].note_unreadable(
-                [cells[index][row] for row in np.flatnonzero(gap & keep).tolist()]
-            )
-        self._append([piece[keep] for piece in pieces])
+            if gap.any():
+                self._columns[index].note_unreadable(compress(cells[index], (gap & keep).tobytes()))
+        self._append(pieces if keep.all() else [piece[keep] for piece in pieces])
+
+    def _leave_other_tables(
+        self, cells: Sequence[Sequence[str]], texts: list[int], keep: NDArray[Any]
+    ) -> None:
+        """Rows below other titles or units hold other things, until the first titles come again."""
+        for start, end in pairwise([-1, *texts, len(keep)]):
+            if start >= 0 and self._header:
+                self._note_titles([column[start].strip() for column in cells])
+            below = keep[max(start, 0) : end]
+            if self._other_titles and below.any():
+                self.drop("of another table, under other titles", self._other_titles, int(below.sum()))
+                below[:] = False
+
+    def _note_titles(self, line: Row) -> None:
+        words = _words(uncomment(line))
+        if words == self._header[0]:
+            self._other_titles = []
+        elif not self._other_titles and words not in self._known_rows and _could_be_titles(line):
+            self._other_titles = line
 
     def _is_data(self, cells: Sequence[Sequence[str]], row: int, no_values: bool) -> bool:
         """Whether a row that does not start with a value is data, and not a remark, a total or a header."""
@@ -190,6 +172,8 @@ class Grid:
             f'dropped {count(times, "row")} {reason} (first: "{first}")'
             for reason, (times, first) in self._dropped.items()
         ]
+        if self._passed_over > 2:
+            dropped.append(f"passed over {self._passed_over:,} rows of values above the titles")
         unreadable = [
             f'column "{each.title.name}": took {count(each.unreadable, "unreadable cell")} as missing '
             f'(first: "{each.first_unreadable[:40]}")'

@@ -8,14 +8,16 @@ from itertools import groupby
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.dates import SHAPE, date_kind
-from creepwatch.files.numbers import is_missing, split_number
+from creepwatch.files.numbers import LONGEST_VALUE, is_missing, split_number
 from creepwatch.files.table import Kind
-from creepwatch.files.titles import Row
+from creepwatch.files.titles import Row, is_units_row, names_several, split_title
 from creepwatch.files.units import is_unit
+from creepwatch.files.vocabulary import TIME
 
 COMMENT_MARKS = ("#", "%", "//", "!", "```")
-_LONGEST_VALUE = 60  # characters; a date with weekday, month name and zone is shorter
 _LONE_VALUE_WEIGHT = 0.02  # a row with one value is more often a preamble's than a table's
+_LONE_VALUES_WEIGHT = 1.5  # all such rows together weigh less than two rows of values
+_NOTES_ROWS = 4  # so many rows between the units and the data describe the channels
 
 
 @lru_cache(maxsize=4096)
@@ -27,7 +29,7 @@ def _kind_of_shape(shape: str) -> Kind:
 
 def kind_of(cell: str) -> Kind:
     cell = cell.strip()
-    return Kind.TEXT if len(cell) > _LONGEST_VALUE else _kind_of_shape(cell.translate(SHAPE))
+    return Kind.TEXT if len(cell) > LONGEST_VALUE else _kind_of_shape(cell.translate(SHAPE))
 
 
 def is_comment(cell: str) -> bool:
@@ -44,9 +46,10 @@ def weight_as_data(kinds: Sequence[Kind]) -> float:
 
 @dataclass(frozen=True)
 class Layout:
-    header_start: int  # the first of the text rows that stand right above the data
+    header: slice  # the text rows that hold the titles, as a rule right above the data
     data_start: int
     width: int
+    passed_over: int = 0  # rows of an earlier table
 
 
 def filled_width(row: Row) -> int:
@@ -57,7 +60,14 @@ def _value_columns(kinds: Sequence[Sequence[Kind]]) -> tuple[int, ...]:
     weights: dict[tuple[int, ...], float] = defaultdict(float)
     for row in kinds:
         weights[tuple(index for index, kind in enumerate(row) if kind.is_value)] += weight_as_data(row)
-    return max(weights, key=weights.__getitem__)
+    return max(weights, key=lambda at: weights[at] if len(at) > 1 else min(weights[at], _LONE_VALUES_WEIGHT))
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """Such as "Time, 1, 2, 3", or the "1, 2, 3" under one title for several gauges."""
+    numbers = [cell for cell in row[1:] if cell]
+    counts_up = len(numbers) > 1 and numbers == [str(number + 1) for number in range(len(numbers))]
+    return counts_up and (not row[0] or TIME.is_named(row[0]))
 
 
 def _role(row: Row, kinds: Sequence[Kind], columns: Sequence[int]) -> str:
@@ -66,9 +76,11 @@ def _role(row: Row, kinds: Sequence[Kind], columns: Sequence[int]) -> str:
     values = sum(kinds[index].is_value for index in present)
     texts = [row[index] for index in present if kinds[index] is Kind.TEXT]
     only_units = bool(texts) and all(is_unit(cell) for cell in row if cell)
+    if columns[0] == 0 and _numbers_the_columns(row):
+        return "header"
     if values and values >= len(texts) and not only_units:
         return "data"
-    return "header" if 2 * len(texts) > len(columns) or only_units else "other"
+    return "header" if 2 * len(texts) > len(columns) or only_units or names_several(texts) else "other"
 
 
 def _text_table(rows: Sequence[Row]) -> Layout:
@@ -77,7 +89,36 @@ def _text_table(rows: Sequence[Row]) -> Layout:
     full = [index for index, row in enumerate(rows) if filled_width(row) == width]
     if width < 2 or len(full) < 2 or any(is_unit(cell) for cell in rows[full[1]]):
         raise CreepwatchError("it has no rows of data")
-    return Layout(full[0], full[0] + 1, width)
+    return Layout(slice(full[0], full[0] + 1), full[0] + 1, width)
+
+
+def _first_writing(rows: Sequence[Row], roles: Sequence[str], header: int) -> int:
+    """Where this last row of a header first stands. A logger that is started again repeats its header."""
+    start = header - 1 if header and roles[header - 1] == "header" and is_units_row(rows[header]) else header
+    written = rows[start : header + 1]
+    if len(set(rows[start])) == 1:
+        return header
+    return next(at for at in range(start + 1) if rows[at : at + len(written)] == written) + len(written) - 1
+
+
+def _above_channel_notes(rows: Sequence[Row], roles: Sequence[str], width: int) -> slice | None:
+    """The names and units, where many rows of settings, a cell for each channel, follow them."""
+    for index in reversed(range(1, len(rows))):
+        cells = [cell for cell in rows[index] if cell]
+        if filled_width(rows[index]) > width:
+            return None
+        if (
+            2 * sum(is_unit(cell) and cell not in "-1" for cell in cells) > width
+            and roles[index - 1] == "header"
+        ):
+            below = roles[index + 1 : len(rows)]
+            described = len(below) >= _NOTES_ROWS and 2 * below.count("header") > len(below)
+            titled = any(
+                TIME.dimension(split_title(cell).unit or "") and TIME.is_named(split_title(cell).name)
+                for cell in rows[-1]
+            )
+            return slice(index - 1, index + 1) if described and not titled else None
+    return None
 
 
 def find_layout(rows: Sequence[Row]) -> Layout:
@@ -91,12 +132,22 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     runs = [list(run) for role, run in groupby(range(len(rows)), roles.__getitem__) if role == "data"]
     if not runs:
         raise CreepwatchError("it has no rows of data")
-    main = max(runs, key=lambda run: sum(weight_as_data(kinds[index]) for index in run))
+    whole = [all(at < len(row) and row[at].is_value for at in columns) for row in kinds]
+    main = max(runs, key=lambda run: sum(weight_as_data(kinds[at]) * (whole[at] or 1e-3) for at in run))
     header = next((index for index in reversed(range(main[0])) if roles[index] == "header"), None)
-    # A logger that is started again writes its header again.
-    data_start = roles.index("data", 0 if header is None else rows.index(rows[header]))
+    if header is None:
+        clean = (
+            at for at in range(main[-1]) if roles[at] == "data" and (whole[at] or Kind.TEXT not in kinds[at])
+        )
+        data_start = next(clean, main[0])
+    else:
+        data_start = roles.index("data", _first_writing(rows, roles, header))
     header_start = data_start
     while header_start and roles[header_start - 1] != "data":
         header_start -= 1
     widths = sorted(filled_width(rows[index]) for index in main)
-    return Layout(header_start, data_start, widths[len(widths) * 9 // 10])
+    width = widths[len(widths) * 9 // 10]
+    if titles := _above_channel_notes(rows[:data_start], roles, width):
+        return Layout(titles, data_start, width)
+    passed_over = sum(whole[:header_start]) if len(columns) > 1 else 0
+    return Layout(slice(header_start, data_start), data_start, width, passed_over)

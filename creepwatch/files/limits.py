@@ -11,6 +11,8 @@ MAX_PREAMBLE_LINES = 20_000
 SHEET_ROWS = 1_048_576  # Excel's own limit
 MAX_UNPACKED_SHEET_BYTES = 1_000_000_000  # a full sheet of 1,048,576 rows by 20 columns
 MAX_UNPACKED_PART_BYTES = 100_000_000  # a workbook's other parts, which are held in memory whole
+MAX_PACKING = 200  # real sheets pack about tenfold, since each cell bears its own address
+SMALL_PART_BYTES = 10_000_000  # up to this size, a part may be packed as tightly as it likes
 
 
 def check_limit(amount: int, limit: int, what: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Floats
 
 _IDLE_ROWS = 3  # the fewest readings that show a rig at rest
+_ENOUGH_ROWS = 20_000  # to tell the direction
 _CLEAR = 10  # how many times larger than everything before it a change must be
 _NOISE_BAND = 3  # times the range of the first readings
 _SUDDEN = 3  # a first step this much larger than the second is the whole loading
@@ -14,7 +15,8 @@ _SUDDEN = 3  # a first step this much larger than the second is the whole loadin
 
 def direction(strain: Floats) -> tuple[int, bool]:
     """1 if the strain grows positive and -1 if negative, and whether it starts from a sensor's offset."""
-    start, level = np.median(strain[:_IDLE_ROWS]), np.median(strain)
+    start, strain = np.median(strain[:_IDLE_ROWS]), strain[:: 1 + len(strain) // _ENOUGH_ROWS]
+    level = np.median(strain)
     sign = -1 if level < 0 else 1
     inward, outward = np.quantile(sign * (strain - start), [0.05, 0.95]) * [-1, 1]
     # A recovery also runs towards zero, but gets most of the way there.
@@ -50,4 +52,6 @@ def find_loading(t_s: Floats, signal: Floats, *, from_zero: bool) -> Loading | N
     held_longer = t_s[-1] - t_s[idle] > t_s[idle] - t_s[0]
     if idle < _IDLE_ROWS or rise <= _CLEAR * floor or not held_longer:
         return None
+    if (np.diff(signal[:idle]) > 0).all() and steps[idle - 1] < _CLEAR * steps[idle - 2]:
+        return None  # it never rested, but gathers speed smoothly
     return Loading(idle if steps[idle - 1] > _SUDDEN * steps[idle] else idle - 1, idle)

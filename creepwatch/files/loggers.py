@@ -9,6 +9,7 @@ from itertools import chain, zip_longest
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.dates import read_dates
 from creepwatch.files.table import Kind
+from creepwatch.files.text import lines_of
 
 _TOA5_HEADER_LINES = 4  # the logger, names, units, and how each value was processed
 _TOA5_NOT_UNITS = ("TS", "RN")  # they mark the time stamp and the record number
@@ -32,6 +33,13 @@ def _toa5(first: list[str]) -> list[str]:
     return [_title_line(names, units, delimiter), *first[_TOA5_HEADER_LINES:]]
 
 
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
 class _Labview:
     """A .lvm file is a row of segments. Each may have a header, and its times may stand only there."""
 
@@ -42,28 +50,43 @@ class _Labview:
         self.first_start_s = math.nan
         self.origin_s = self.step_s = self.next_s = 0.0
         self.row = 0
+        self.restart_s = self.shift_s = 0.0
+        self.in_special_block = False
 
     def rewrite(self, line: str) -> str:
         key, _, rest = line.partition(self.delimiter)
+        if self.in_special_block or key.startswith("***Start_Special"):
+            self.in_special_block = not key.startswith("***End_Special")
+            return ""
         if key[:1].isalpha() or key[:1] == "*":
             self.header[key] = rest.rstrip("\n").split(self.delimiter)
             return self._begin_segment() if key == "X_Value" else ""
         if not self.titles or not line.strip(self.delimiter + "\n"):
             return ""
         if key:
-            return line
+            return self._timed(line, key)
         time_s = self.origin_s + self.row * self.step_s
         self.row, self.next_s = self.row + 1, time_s + self.step_s
-        return f"{time_s:.14e}".replace(".", self._first("Decimal_Separator") or ".") + line
+        return self._written(time_s) + line
+
+    def _timed(self, line: str, time: str) -> str:
+        """A row with times of its own, which may start again in each segment."""
+        if not self.row:
+            self.shift_s = self.restart_s if _number(time) + self.shift_s < self.next_s else self.shift_s
+        self.row, self.next_s = self.row + 1, _number(time) + self.shift_s
+        if not self.shift_s:
+            return line
+        cells = line.split(self.delimiter)
+        for index, title in enumerate(self.titles[: len(cells) - 1]):
+            if title == "X_Value":
+                cells[index] = self._written(_number(cells[index]) + self.shift_s)
+        return self.delimiter.join(cells)
+
+    def _written(self, time_s: float) -> str:
+        return f"{time_s:.14e}".replace(".", self._first("Decimal_Separator") or ".")
 
     def _first(self, key: str) -> str:
         return self.header.get(key, [""])[0]
-
-    def _number(self, key: str) -> float:
-        try:
-            return float(self._first(key).replace(",", "."))
-        except ValueError:
-            return math.nan
 
     def _begin_segment(self) -> str:
         start_s = read_dates([f"{self._first('Date')} {self._first('Time')}"], Kind.DATE)[0, 0]
@@ -72,20 +95,23 @@ class _Labview:
             self.titles, self.first_start_s = titles, start_s
         elif titles != self.titles:
             raise CreepwatchError("its segments hold different channels. Save each to a file of its own")
-        self.origin_s, self.step_s, self.row = self._number("X0"), self._number("Delta_X"), 0
+        self.origin_s, self.step_s, self.row = _number(self._first("X0")), _number(self._first("Delta_X")), 0
+        self.restart_s = start_s - self.first_start_s if start_s > self.first_start_s else 0.0
         if not is_first and self.origin_s < self.next_s - self.step_s / 2:
-            self.origin_s = max(self.next_s, self.origin_s + start_s - self.first_start_s)
+            self.origin_s = max(self.next_s, self.origin_s + self.restart_s)
         x_unit = self._first("X_Unit_Label") or ("s" if self._first("X_Dimension") in ("Time", "") else "")
         labels = zip_longest(titles, ["", *self.header.get("Y_Unit_Label", [])], fillvalue="")
         units = [x_unit if title == "X_Value" else unit for title, unit in labels]
         return _title_line(titles, units, self.delimiter) if is_first else ""
 
 
-def as_plain_text(blocks: Iterator[list[str]]) -> Iterator[list[str]]:
+def as_plain_text(blocks: Iterator[str]) -> Iterator[str]:
     """Pass blocks of lines on, rewritten if the first line declares one of the two formats."""
-    first = next(blocks, [""])
-    if first[0].startswith("LabVIEW Measurement"):
-        labview = _Labview("," if any(line.startswith("Separator,") for line in first[:20]) else "\t")
-        rewritten = (list(filter(None, map(labview.rewrite, block))) for block in chain([first], blocks))
+    first = next(blocks, "")
+    if first.startswith("LabVIEW Measurement"):
+        labview = _Labview("," if "\nSeparator," in first[:1000] else "\t")
+        rewritten = ("".join(map(labview.rewrite, lines_of(block))) for block in chain([first], blocks))
         return filter(None, rewritten)
-    return chain([_toa5(first) if first[0].startswith(('"TOA5"', "TOA5")) else first], blocks)
+    if first.startswith(('"TOA5"', "TOA5")):
+        first = "".join(_toa5(lines_of(first)))
+    return chain([first], blocks)

@@ -5,25 +5,29 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 
-import numpy as np
+from fastnumbers import try_array
 
 from analysis.arrays import Floats
 from creepwatch.files.units import is_unit
 
+LONGEST_VALUE = 60  # characters; a date with weekday, month name and zone is shorter
 _MISSING = re.compile(
     r"|[-–—*?.#]+|[-+]?(nan|inf|infinity|∞|1\.#\w+)|n\.?/?[av]\.?|k\.?a\.?|null|none|nat|#[\w/]+[!?]?"
     r"|over(load|flow|range)?|ovl|err(or)?|open|missing",
     re.IGNORECASE,
 )
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_OTHER_MARK = {".": ",", ",": "."}
 _WRITTEN_WITH = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}]\d+)?|[{mark}]\d+){_EXPONENT}"
     )
-    for mark, other in (".,", ",.")
+    for mark, other in _OTHER_MARK.items()
 }
 _NUMBER_AND_UNIT = re.compile(rf"([-+]?[\d.,' ]*\d{_EXPONENT})\.?\s*(\D.*)?")
+_PADDED_SIGN = re.compile(r"(?<=^[-+]) +")
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
 
 
@@ -33,7 +37,10 @@ def is_missing(cell: str) -> bool:
 
 def split_number(cell: str) -> tuple[str, str] | None:
     """The number in a cell and the unit beside it, if any. None if the cell is no number."""
-    match = _NUMBER_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES).strip())
+    if len(cell := cell.strip()) > LONGEST_VALUE:
+        return None
+    cell = _PADDED_SIGN.sub("", unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES))
+    match = _NUMBER_AND_UNIT.fullmatch(cell)
     if not match or not any(form.fullmatch(match[1]) for form in _WRITTEN_WITH.values()):
         return None
     unit = match[2] or ""
@@ -51,9 +58,15 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def to_number(written: str, mark: str) -> float:
-    if not _WRITTEN_WITH[mark].fullmatch(written):
-        return math.nan
+    """A number that can only have the other mark, as in a cell typed by hand, is read with that."""
+    mark = mark if _WRITTEN_WITH[mark].fullmatch(written) else _OTHER_MARK[mark]
     return float(re.sub(rf"[^-+\de{mark}]", "", written.lower().replace("d", "e")).replace(",", "."))
+
+
+@lru_cache(maxsize=1024)
+def _read_carefully(mark: str, unit: str, cell: str) -> float:
+    split = split_number(cell)
+    return to_number(split[0], mark) if split and split[1] in ("", unit) else math.nan
 
 
 class NumberReader:
@@ -64,23 +77,17 @@ class NumberReader:
         self.unit = unit  # as it stands beside each number
         self.doubt: str | None = None
 
-    def read(self, cells: Sequence[str]) -> Floats:
-        joined = "\n".join(cells)
-        if self.mark is None and "," in joined:
+    def read(self, cells: Sequence[str], mark: str | None = None) -> Floats:
+        """`mark` is given for cells that were rewritten with it."""
+        if self.mark is None and "," in "".join(cells):
             self._settle_mark(cells)
-        plain = cells
-        if "_" in joined or (self.mark == "," and ("." in joined or joined.count("\n") >= len(cells))):
-            return np.array([self._read_carefully(cell) for cell in cells])  # float() would misread these
-        if self.mark == ",":
-            plain = joined.replace(",", ".").split("\n")
-        values: list[float] = []
-        remaining = iter(plain)
-        while len(values) < len(cells):
-            try:
-                values.extend(map(float, remaining))
-            except ValueError:
-                values.append(self._read_carefully(cells[len(values)]))
-        return np.array(values)
+        mark = mark or self.mark or "."
+        if mark == ",":
+            joined = "\0".join(cells)
+            if "." in joined:  # these points may group thousands
+                return try_array([_read_carefully(mark, self.unit, cell) for cell in cells])
+            cells = joined.replace(",", ".").split("\0")
+        return try_array(cells, on_fail=partial(_read_carefully, ".", self.unit))
 
     def _settle_mark(self, cells: Sequence[str]) -> None:
         self.mark = decimal_mark(cells)
@@ -90,7 +97,3 @@ class NumberReader:
                 f'the comma in "{example.strip()}" could mark decimals or thousands. '
                 "Give --decimal comma or --decimal point"
             )
-
-    def _read_carefully(self, cell: str) -> float:
-        split = split_number(cell) if cell else None
-        return to_number(split[0], self.mark or ".") if split and split[1] in ("", self.unit) else math.nan

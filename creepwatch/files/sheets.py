@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.vocabulary import quantities_named
+from creepwatch.files.vocabulary import DISPLACEMENT, LIFE, STRAIN, TIME, quantities_named
 
 
 def _listed(names: Sequence[str], chosen: Sequence[str]) -> str:
@@ -19,12 +19,17 @@ def named_sheet(names: Sequence[str], wanted: str, noun: str) -> str:
     raise CreepwatchError(f'it has no {noun} "{wanted}". It has {_listed(names, names)}')
 
 
+def _is_curve(titles: Sequence[str]) -> bool:
+    named = {quantity for title in titles for quantity in quantities_named(title)}
+    return TIME in named and LIFE not in named and bool(named & {STRAIN, DISPLACEMENT})
+
+
 def only_sheet(names: Sequence[str], titles: Mapping[str, Sequence[str]], noun: str) -> str:
     """The one that holds measurements. `titles` has the column names of those that hold any table."""
     if not titles:
         raise CreepwatchError("it has no rows of data")
     measured = [name for name in titles if sum(bool(quantities_named(each)) for each in titles[name]) >= 2]
-    candidates = measured or list(titles)
+    candidates = [name for name in measured if _is_curve(titles[name])] or measured or list(titles)
     if len(candidates) > 1:
         raise CreepwatchError(f"several {noun}s hold data: {_listed(names, candidates)}. Choose with --sheet")
     return candidates[0]

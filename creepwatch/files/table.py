@@ -38,6 +38,7 @@ class Column:
     kind: Kind = Kind.NUMBER
     title: str = ""  # as the file has it, with the unit
     doubt: str | None = None  # why the values must not be used until the user has settled something
+    unfit: str | None = None  # why values that are right as such cannot be set against the other columns
 
     def cell(self, row: int) -> float | str | None:
         """One value for people to see, or None where it is missing."""

@@ -1,6 +1,7 @@
 """Bytes to text, whichever program saved them."""
 
 import codecs
+import io
 import re
 
 from creepwatch.errors import CreepwatchError
@@ -65,6 +66,11 @@ def find_encoding(data: bytes, given: str | None = None) -> str:
     except UnicodeDecodeError:
         return _code_page(data)
     return "utf-8"
+
+
+def lines_of(text: str) -> list[str]:
+    """With their ends. Unlike `str.splitlines`, only a line feed ends a line."""
+    return io.StringIO(text).readlines()
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.columns import Doubt, absent, candidates, convert, named_columns
+from creepwatch.files.columns import Doubt, absent, agree, candidates, convert, finest, named_columns
 from creepwatch.files.dates import DAY_S, date_kind, read_dates, settle_order
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.table import Column, Kind, Table, count, say_date
@@ -22,10 +23,11 @@ _COUNTS_FROM_LOADING = re.compile(r"(since|from|after|seit|nach|ab)\b.*(load|las
 _COUNTS_FROM_START = re.compile(r"elapsed|duration|dauer|(test|run|pruf|lauf|versuchs) ?(time|zeit)")
 _NAMES_A_DATE = re.compile(r"stamp|stempel|date|datum|epoch|unix")
 _NO_TEST_LASTS_S = 9e8  # 28 years: a larger first time counts from 1970, or from LabVIEW's 1904
+_LABVIEW_1970_S = 2_082_844_800
+_LABVIEW_FROM_S = 3e9  # 1999 to LabVIEW, and 2065 to Unix
 _SPREADSHEET_DAYS = (30_000, 70_000)  # 1982 to 2091
 _SPREADSHEET_1970 = 25_569
 _CALENDAR_S = (-2.2e9, 7.2e9)  # 1900 to 2198: a date beyond is a slip
-_SAME_TIME = 1e-3  # of the duration: what rounding leaves between one time in two units
 
 
 @dataclass(frozen=True)
@@ -86,17 +88,19 @@ def _from_clock(column: Column) -> Timeline:
 
 
 def _as_dates(column: Column) -> Column | None:
-    """Dates that were saved as bare numbers: a spreadsheet's days, or Unix seconds or milliseconds."""
+    """Dates that were saved as bare numbers: a spreadsheet's days, or Unix time in s to ns."""
     first = _first(column.values)
-    if column.unit or not _NAMES_A_DATE.search(plain_words(column.name)):
+    named = _NAMES_A_DATE.search(plain_words(column.name))
+    if column.unit or not (named or TIME.is_named(column.name)):
         return None
-    if _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]:
+    if named and _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]:
         return replace(
             column, values=np.round((column.values - _SPREADSHEET_1970) * DAY_S, 3), kind=Kind.DATE
         )
-    for per_second in (1, 1000):
-        if _NO_TEST_LASTS_S < first / per_second < _CALENDAR_S[1]:
-            return replace(column, values=column.values / per_second, kind=Kind.INSTANT)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _NO_TEST_LASTS_S < (seconds := first / per_second) < _CALENDAR_S[1]:
+            seconds_1970 = column.values / per_second - (_LABVIEW_1970_S if seconds > _LABVIEW_FROM_S else 0)
+            return replace(column, values=seconds_1970, kind=Kind.INSTANT)
     return None
 
 
@@ -109,24 +113,39 @@ def _from_numbers(table: Table, column: Column, options: ReadOptions) -> Timelin
     return Timeline(taken.values, (taken.note,), bool(_COUNTS_FROM_LOADING.search(plain_words(column.name))))
 
 
-def _agree(table: Table, columns: Sequence[Column], options: ReadOptions) -> bool:
-    first, *others = (convert(table, [column], TIME, options).values for column in columns)
-    slack = _SAME_TIME * np.nanmax(np.abs(first), initial=0)
-    return not any((np.abs(first - other) > slack).any() for other in others)
+def _starts_again(t: Floats) -> bool:
+    """Whether it falls back to near its start, like the time within a step or a cycle."""
+    return bool(((t[1:] < t[:-1] / 2) & (t[:-1] > 0)).any())
+
+
+def _with_half_of_day(table: Table, column: Column) -> Column:
+    """A twelve-hour clock may have its AM and PM in the next column."""
+    following = next((after for each, after in pairwise(table.columns) if each is column), None)
+    if column.kind not in (Kind.CLOCK, Kind.DATE) or not following or following.kind is not Kind.TEXT:
+        return column
+    if not {text.upper() for text in set(following.values)} <= {"AM", "PM", ""}:
+        return column
+    halves = np.char.upper(following.values.astype(str))
+    added = np.select([halves == "AM", halves == "PM"], [0, DAY_S / 2], np.nan)
+    return replace(column, values=column.values // DAY_S * DAY_S + column.values % (DAY_S / 2) + added)
 
 
 def _choose(table: Table, options: ReadOptions) -> list[Column]:
     """Elapsed time comes before dates, because it usually counts from loading."""
     numbers = candidates(table, TIME, options)
+    numbers = numbers or [each for each in table.columns if each.kind is Kind.NUMBER and _as_dates(each)]
     dates = [column for column in table.columns if column.kind in _DATED]
+    dates = dates[:1] + [each for each in dates[1:] if not np.array_equal(each.values, dates[0].values, True)]
     clocks = [column for column in table.columns if column.kind is Kind.CLOCK]
     clear = [
         each
         for each in numbers
         if TIME.is_named(each.name, vaguely=True) and (each.unit or options.time_unit)
     ]
-    if len(clear) > 1 and _agree(table, clear, options):
-        return [max(clear, key=lambda column: len(np.unique(column.values)))]
+    if len(clear) > 1 and agree(table, clear, TIME, options):
+        return [finest(clear)]
+    if len(clear) > 1 and len(running := [each for each in clear if not _starts_again(each.values)]) == 1:
+        return running
     if not clear and len(dates) == len(clocks) == 1:
         days_only = not (dates[0].values % DAY_S > 0).any()
         return dates + clocks if days_only else dates
@@ -143,6 +162,7 @@ def read_timeline(table: Table, options: ReadOptions) -> Timeline:
     columns = (
         named_columns(table, str(options.time_column)) if options.time_column else _choose(table, options)
     )
+    columns = [_with_half_of_day(table, column) for column in columns]
     kinds = sorted(column.kind for column in columns)
     if kinds in ([Kind.DATE], [Kind.INSTANT], [Kind.CLOCK, Kind.DATE]):
         return _from_dates(table, columns, options)
@@ -179,6 +199,8 @@ def moment_on(timeline: Timeline, text: str, options: ReadOptions) -> float:
 def rising_rows(table: Table, t_s: Floats, notes: list[str]) -> NDArray[np.intp]:
     """The rows whose time is later than all before them, so that no later row decides on an earlier one."""
     rows = np.arange(len(t_s))
+    if (t_s[1:] > t_s[:-1]).all():
+        return rows
     if _is_reversed(t_s):
         rows = rows[::-1]
         notes.append("the rows run from newest to oldest, and were turned round")

@@ -1,10 +1,12 @@
 """Column names and units from the rows above the data, and facts from the preamble."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from creepwatch.files.units import is_unit
+from creepwatch.files.numbers import split_number
+from creepwatch.files.units import is_unit, same_unit, tidy
 from creepwatch.files.vocabulary import quantities_named
 
 Row = Sequence[str]
@@ -12,6 +14,10 @@ Row = Sequence[str]
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _LOOKS_LIKE_A_UNIT = re.compile(r"[^\W\d]{1,3}|\S*[/^°%]\S*")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=%)")
+_UNMISTAKABLE_UNITS = ("mm", "um", "kn", "mpa", "degc", "°c", "um/m", "microstrain")
+_REMARK = re.compile(r"(.+?) ?\([^()]*\)")
+_LONGEST_TITLE = 300
+_NUMBERED = re.compile(r"(\D+?) ?(\d+)")
 _MAX_HEADER_ROWS = 5  # such as group, name, symbol, unit and sensor
 
 
@@ -37,45 +43,118 @@ def _bracketed(text: str) -> Title | None:
 def split_title(text: str) -> Title:
     """Part "Time (h)", "Zeit in h" or "time_h" into a name and a unit."""
     text = " ".join(text.split())
+    if len(text) > _LONGEST_TITLE:
+        return Title(text, None, text)
     if title := _bracketed(text):
         return title
     for gap in _BEFORE_A_UNIT.finditer(text):
         name, unit = text[: gap.start()], text[gap.end() :]
+        if unit.count(")") != unit.count("("):
+            continue
         # Without brackets, the "C" of "Gauge C" and the "1" of "Strain 1" are no units.
-        if unit.lower() not in ("1", "strain", "abs") and any(
-            quantity.dimension(unit) for quantity in quantities_named(name)
+        fits = any(quantity.dimension(unit) for quantity in quantities_named(name))
+        if (fits and unit.lower() not in ("1", "strain", "abs")) or (
+            name and tidy(unit) in _UNMISTAKABLE_UNITS
         ):
             return Title(name, unit, text)
+    if (remarked := _REMARK.fullmatch(text)) and (title := split_title(remarked[1])).unit:
+        return Title(title.name + text[remarked.end(1) :], title.unit, text)
     names_itself = text.lower() != "strain" and any(each.dimension(text) for each in quantities_named(text))
     return Title(text, text if names_itself else None, text)
 
 
 def _unit_share(row: Row) -> float:
     filled = [cell for cell in row if cell]
+    if all(map(str.isdecimal, filled)):
+        return 0.0
     return sum(is_unit(cell) or bool(_BRACKETS.fullmatch(cell)) for cell in filled) / len(filled)
 
 
-def _merit_as_names(row: Row) -> tuple[int, int]:
-    distinct = set(row) - {""}
-    return sum(bool(quantities_named(split_title(cell).name)) for cell in distinct), len(distinct)
+def is_units_row(row: Row) -> bool:
+    return _unit_share(row) >= 1 / 2
+
+
+def _named(row: Row) -> int:
+    return sum(bool(quantities_named(split_title(cell).name)) for cell in set(row) - {""})
+
+
+def names_several(row: Row) -> bool:
+    return len(row) > 1 and _named(row) > 1
+
+
+def _merit_as_names(row: Row) -> tuple[bool, int, bool, int]:
+    filled = [cell for cell in row if cell]
+    few_numbers = 3 * sum(bool(split_number(cell)) for cell in filled) < len(filled)
+    return few_numbers, _named(row), not is_units_row(row), len(set(filled))
+
+
+def _cell(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _spread(row: Row, below: Sequence[Row]) -> list[str]:
+    """A merged cell is saved in its first column only. It stands for the next ones that have titles below."""
+    cells: list[str] = []
+    for index in range(max(map(len, [row, *below]))):
+        inherits = index and any(_cell(each, index) for each in below)
+        cells.append(_cell(row, index) or (cells[-1] if inherits else ""))
+    return cells
+
+
+def _with_unit(title: Title, cell: str) -> Title:
+    unit = cell[1:-1].strip() if _BRACKETS.fullmatch(cell) else cell
+    if not unit:
+        return title
+    if not is_unit(title.unit or "") or title.unit == title.name:
+        return Title(title.text, unit, title.text)
+    if not is_unit(unit) or unit == "-" or same_unit(unit, title.unit or ""):
+        return title
+    return Title(title.name, f"{title.unit} or {unit}", title.text)  # no quantity takes this, so it is asked
+
+
+def _told_apart(titles: Sequence[Title], rows: Sequence[Row]) -> list[Title]:
+    """Columns of one name are given the words that the other header rows have for them."""
+    times = Counter(title.name for title in titles)
+    words = [" ".join(_cell(row, index) for row in rows) for index in range(len(titles))]
+    return [
+        replace(title, name=" ".join(f"{title.name} {more}".split())) if times[title.name] > 1 else title
+        for title, more in zip(titles, words, strict=True)
+    ]
 
 
 def read_titles(header: Sequence[Row], width: int) -> tuple[list[Title], int]:
     """The titles in the text rows right above the data, and how many of those rows they take up."""
     header = header[-_MAX_HEADER_ROWS:]
-    wide = [index for index, row in enumerate(header) if 2 * sum(map(bool, row)) > min(width, 2 * width - 2)]
+    wide = [
+        index
+        for index, row in enumerate(header)
+        if 2 * sum(map(bool, row)) > min(width, 2 * width - 2) or names_several(row)
+    ]
     if not wide:
         return [], 0
     names_at = max(reversed(wide), key=lambda index: _merit_as_names(header[index]))
-    units = max(header[names_at + 1 :], key=_unit_share, default=[])
+    names = header[names_at]
+    below = [row for row in header[names_at + 1 :] if any(row[1:]) or width == 1 or is_unit(row[0])]
+    units = max(below, key=_unit_share, default=[])
     if units and _unit_share(units) < 1 / 3:
         units = []
-    titles = [split_title(cell) for cell in header[names_at]]
-    for index, cell in enumerate(units[: len(titles)]):
-        if unit := (cell[1:-1].strip() if _BRACKETS.fullmatch(cell) else cell):
-            title = titles[index]
-            titles[index] = Title(title.name if is_unit(title.unit or "") else title.text, unit, title.text)
-    return titles, len(header) - names_at
+    titles = [
+        _with_unit(split_title(cell), _cell(units, at)) for at, cell in enumerate(_spread(names, below))
+    ]
+    groups = [_spread(row, [names]) for row in header[:names_at][-1:] if sum(map(bool, row)) > 1]
+    return _told_apart(titles, [row for row in below if row is not units] or groups), len(header) - names_at
+
+
+def listed_titles(facts: Mapping[str, Sequence[str]], width: int) -> list[Title]:
+    """Titles that the preamble lists one a line, such as "Column 1: time (s)"."""
+    lists: dict[str, dict[int, str]] = defaultdict(dict)
+    for key, cells in facts.items():
+        if numbered := _NUMBERED.fullmatch(key):
+            lists[numbered[1]][int(numbered[2])] = " ".join(cells)
+    for listed in lists.values():
+        if list(listed) == list(range(1, width + 1)) and names_several(list(listed.values())):
+            return [split_title(text) for text in listed.values()]
+    return []
 
 
 def read_facts(preamble: Sequence[Row]) -> dict[str, tuple[str, ...]]:

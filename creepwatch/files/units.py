@@ -45,7 +45,7 @@ ratio = _dimension(
     {
         "- – -- 1 ratio fraction strain abs dimensionless unitless mm/mm m/m in/in ε": 1,
         "% pct percent prozent %strain": 1e-2,
-        "‰ permille promille mm/m mε millistrain": 1e-3,
+        "‰ permille promille mm/m mε millistrain 10-3 1e-3 x10-3 ×10-3": 1e-3,
         "um/m uε ue ustrain ustr ueps microstrain microstrains micro-strain mikrodehnung ppm uin/in": 1e-6,
         "10-6 1e-6 x10-6 ×10-6": 1e-6,
     }
@@ -107,6 +107,10 @@ strain_rate = _per_time(ratio)
 speed = _per_time(length)
 
 _ALL = (duration, ratio, length, force, pressure, temperature, strain_rate, speed, _electrical)
+
+
+def same_unit(one: str, other: str) -> bool:
+    return all(dimension(one) == dimension(other) for dimension in _ALL)
 
 
 def is_unit(text: str) -> bool:

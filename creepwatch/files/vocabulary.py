@@ -52,10 +52,10 @@ STRAIN = Quantity(
     "strain",
     units.ratio,
     "ratio, %, ‰ or µm/m",
-    words=r"strain|dehnung|\b(eps|epsilon|ε)\b",
+    words=r"strain|dehnung|\b(eps|epsilon|ε)\b|^[dδ]l l ?[o0]$",
     vague_words=rf"{_DEFORMATION}|\b(e|gamma|γ|dms|sg|gauge|gage)\b",
     other_words=rf"{_DERIVED}|transvers|lateral|quer|radial|hoop|humid|feucht",
-    telling_units=r"^(um/m|mm/m|mm/mm|m/m|in/in|u[eε]|ustr.*|micro-?strains?|‰)$",
+    telling_units=r"^(um/m|mm/m|mm/mm|m/m|in/in|u[eε]|ustr.*|(micro-?)?strains?|‰)$",
 )
 DISPLACEMENT = Quantity(
     "displacement",

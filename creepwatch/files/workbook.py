@@ -37,6 +37,13 @@ def _check_unpacked_size(path: Path) -> None:
     others = sum(part.file_size for part in parts if "media/" not in part.filename) - sheets
     limits.check_limit(sheets, limits.MAX_UNPACKED_SHEET_BYTES, "bytes of sheets when unpacked")
     limits.check_limit(others, limits.MAX_UNPACKED_PART_BYTES, "bytes of text and styles when unpacked")
+    for part in parts:
+        read = "media/" not in part.filename
+        if read and part.file_size > max(limits.SMALL_PART_BYTES, limits.MAX_PACKING * part.compress_size):
+            raise CreepwatchError(
+                f"a part of it is more than {limits.MAX_PACKING} times as large when unpacked, which is the "
+                "limit. Save it as CSV"
+            )
 
 
 def _as_text(cell: Any) -> str:
@@ -59,6 +66,8 @@ def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the stated ones are often wrong
     for number, cells in enumerate(sheet.iter_rows(), 1):
         limits.check_limit(number, limits.SHEET_ROWS, "rows in a sheet")
+        if cells and cells[-1].value is not None:
+            limits.check_limit(len(cells), limits.MAX_COLUMNS, "columns")
         row = [_as_text(cell) for cell in cells[: limits.MAX_COLUMNS + 1]]
         while row and not row[-1]:
             row.pop()
@@ -98,4 +107,7 @@ def read_workbook(path: Path, options: ReadOptions, progress: Progress) -> Table
             for done, block in enumerate(iter(lambda: list(islice(rows, _BLOCK_ROWS)), []), 2):
                 grid.add_rows(block)
                 progress(min(1.0, done * _BLOCK_ROWS / stated_rows))
-            return grid.finish(str(path), [f'sheet "{name}"'] if len(book.worksheets) > 1 else [])
+            note = f'sheet "{name}" of {len(book.worksheets)}' + (
+                "" if options.sheet else " (--sheet names another)"
+            )
+            return grid.finish(str(path), [note] if len(book.worksheets) > 1 else [])

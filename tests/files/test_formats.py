@@ -35,7 +35,7 @@ def test_the_sheet_with_measurements_is_taken(tmp_path):
     workbook(tmp_path / "a.xlsx", cover=[["Operator", "A"], ["Rig", 2]], blank=[], data=rows)
     curve = read_curve(tmp_path / "a.xlsx")
     assert (curve.t_s.tolist(), curve.strain.tolist()) == ([0, 7200], [0.01125, 0.01375])
-    assert 'sheet "data"' in curve.notes
+    assert 'sheet "data" of 3 (--sheet names another)' in curve.notes
 
 
 def test_two_sheets_of_measurements_are_asked_about(tmp_path):
