@@ -14,6 +14,7 @@ _SPIKE = 6  # standard deviations of the noise
 _LONGEST_RAMP_S = 900.0
 # A recovery begins with the elastic strain, which is 8 % of the total for epoxy loaded when a day old.
 _UNLOADING_DROP = 0.05
+_SUDDEN = 0.8  # of the rise: what follows so large a first step is creep, and no ramp
 # This many ramp lengths after a ramp, a curve is much like that of a sudden load at the ramp's middle.
 _SETTLING_RAMPS = 3
 
@@ -64,7 +65,8 @@ def find_hold(t_s: Floats, deformation: Floats) -> Hold:
     end = _end_of_hold(y, noise)
     _require_records(end)
     start, ramp_s = _ramp(t[:end], y[:end], noise)
-    t = t - (t[start] - ramp_s / 2 if start else min(t[0], 0.0))
+    loaded_at_zero = start == 1 and t[0] == 0 and not ramp_s  # a first row of "0, 0"
+    t = t - (t[start] - ramp_s / 2 if start and not loaded_at_zero else min(t[0], 0.0))
     first = max(start, int(np.searchsorted(t, _SETTLING_RAMPS * ramp_s)))
     if end - first < MIN_RECORDS:
         first = start
@@ -109,7 +111,11 @@ def _ramp(t: Floats, y: Floats, noise: float) -> tuple[int, float]:
     last = max(moved, int(np.searchsorted(t, t[moved] + min(_LONGEST_RAMP_S, (t[-1] - t[moved]) / 3))) - 1)
     if rise[last] <= 2 * _SPIKE * noise:
         return 0, 0.0
+    if moved == 1 and t[1] - t[0] > _LONGEST_RAMP_S and y[0] > _SPIKE * noise:
+        return 0, 0.0  # sparse records that begin under load: the first gap holds creep
     began_s, knee = _knee(t[: last + 1], rise[: last + 1], noise)
+    if rise[moved] > _SUDDEN * rise[knee] and moved == 1:
+        began_s, knee = float(t[0]), 1
     ramp_s = float(t[knee] - began_s)
     halfway, after = np.interp(t[knee] + np.array([-0.5, 1]) * ramp_s, t, rise) / rise[knee]
     # A rise from one record to the next was a step: nothing says that it took the whole gap.
@@ -147,5 +153,6 @@ def _thin(t: Floats, y: Floats, origin_s: float) -> Thinned:
     elapsed = t - origin_s
     shortest = elapsed[elapsed > 0].min(initial=max(elapsed[-1], 1.0))
     spans = np.searchsorted(np.geomspace(shortest, max(elapsed[-1], shortest), THINNED_POINTS), elapsed)
+    spans[elapsed <= 0] = -1  # the curve is steepest here, so a mean with the next record would lie off it
     _, span, count = np.unique(spans, return_inverse=True, return_counts=True)
     return Thinned(np.bincount(span, t) / count, np.bincount(span, y) / count, count.astype(float))

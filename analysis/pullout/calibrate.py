@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -17,8 +18,8 @@ from analysis.pullout.hook import HookAnchor
 MIN_POINTS = 8
 _POOR_FIT = 0.05  # of the peak load
 _SHARE_LIMITS = (0.01, 0.99)
-# The paper finds a kink's gain marginal, so it must also cut the misfit by this share of the peak load.
-_WORTH_A_KINK = 1e-3
+# Of the peak load. A kink that cuts the misfit by less is fitting the rounding of the numbers.
+_WORTH_A_KINK = 5e-5
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,11 @@ class _Problem:
     test: PullOut
     sigma_u_MPa: float
 
-    @property
+    @cached_property
     def rise_mm(self) -> float:
         return self.test.displacement_at_peak_mm - self.foot_mm
 
-    @property
+    @cached_property
     def foot_mm(self) -> float:
         """The last displacement before the load passed a tenth of its peak."""
         risen = int(np.argmax(self.test.load_N > 0.1 * self.test.peak_load_N))

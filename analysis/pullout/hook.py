@@ -79,7 +79,8 @@ class HookAnchor:
 
     def _ramps(self) -> tuple[Floats, Floats]:
         openings, stresses = self._corners
-        return openings, np.diff(np.diff(stresses) / np.diff(openings), prepend=0, append=0)
+        slopes = (stresses[1:] - stresses[:-1]) / (openings[1:] - openings[:-1])
+        return openings, np.array([*slopes, 0]) - np.array([0, *slopes])
 
 
 def strength_share(brittleness: float) -> float:

@@ -8,7 +8,7 @@ from analysis.epoxy.burgers import Burgers, fit_burgers
 from analysis.epoxy.compliance import check_linearity, measure_creep
 from analysis.epoxy.modulus import CuringLaw, fit_curing, secant_modulus_MPa
 from analysis.errors import AnalysisError
-from tests.models.simulated import BURGERS, DAY, HOUR, lever_test
+from tests.models.simulated import BURGERS, DAY, HOUR, burgers_strain, lever_test
 
 AGES = np.array([1, 2, 3, 7, 57]) * DAY
 
@@ -64,6 +64,23 @@ def test_burgers_is_recovered_from_a_noisy_57_day_curve(age, record):
     assert fit.doubts == ()
     assert creep.hold.ramp_s == pytest.approx(record.get("ramp_s", 0), rel=0.1)
     assert creep.hold.duration_s == pytest.approx(57 * DAY, rel=1e-3)
+
+
+@pytest.mark.parametrize("age", BURGERS)
+@pytest.mark.parametrize("unloaded_row", [False, True])
+@pytest.mark.parametrize(
+    "hours",
+    [np.arange(0, 1368.0), np.linspace(0, 1368, 200), np.append(0, np.geomspace(0.1, 1368, 200))],
+    ids=["hourly", "200 even", "200 geometric"],
+)
+def test_burgers_is_recovered_from_sparse_records(age, unloaded_row, hours):
+    stress, parameters = BURGERS[age]
+    strain = burgers_strain(hours * HOUR, age)
+    if unloaded_row:
+        strain[0] = 0
+    creep = measure_creep(hours * HOUR, strain, stress)
+    assert creep.hold.ramp_s == 0
+    assert astuple(fit_burgers(creep).model) == pytest.approx(parameters, rel=0.01)
 
 
 def test_burgers_bounds_hold_the_truth_about_95_times_in_100():
