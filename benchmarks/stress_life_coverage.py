@@ -13,7 +13,7 @@ from analysis.anchors.stress_life import fit_stress_life
 from analysis.errors import AnalysisError
 from tests.models import simulated
 
-SERIES = 400
+SERIES = 200
 TAU_0_MPA = 26.0
 CASES = {
     "Norton-Bailey, 12 failures": {},

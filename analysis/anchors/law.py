@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -43,11 +44,16 @@ def between_draws(value: float, draws: Floats, level: float) -> Estimate:
     return Estimate(value, min(float(low), value), max(float(high), value))
 
 
+@lru_cache(maxsize=8)
+def _t_draws(spare: int, seed: int) -> Floats:
+    """Three rows of Student's t that share each column's scatter."""
+    random = np.random.default_rng(seed)
+    return np.asarray(random.normal(size=(3, DRAWS)) * np.sqrt(spare / random.chisquare(spare, DRAWS)))
+
+
 def line_law(line: Line, fitted: float, seed: int, scale: Callable[[Floats], Floats] = np.asarray) -> Law:
     """y = intercept + slope · scale(x). Its draws give the line's own t intervals."""
-    random = np.random.default_rng(seed)
-    spare = line.degrees_of_freedom
-    height, tilt, deviation = random.normal(size=(3, DRAWS)) * np.sqrt(spare / random.chisquare(spare, DRAWS))
+    height, tilt, deviation = _t_draws(line.degrees_of_freedom, seed)
     slopes = line.slope + line.slope_se * tilt
     intercepts = line.at(line.x_mean) + line.confidence_se(line.x_mean) * height - slopes * line.x_mean
     return Law(

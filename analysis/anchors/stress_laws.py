@@ -133,7 +133,8 @@ def fit_sigmoid(specimens: Sequence[Specimen], strength_MPa: float, level: float
         "midpoint_s": law.estimate(lambda p: p[0], level).exp(),
         "p": law.estimate(lambda p: p[1], level).reciprocal(),
     }
-    shown = _beats(law, [_straight_law(points, log_odds)], side) and asymptote.determined
+    endless = [_straight_law(points, scale) for scale in (log_odds, np.log, np.asarray)]
+    shown = _beats(law, endless, side) and asymptote.determined
     return FittedLaw(law, parameters, shown)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.optimize import bisect
+from scipy.optimize import brentq
 
 from analysis.anchors.law import Law, between_draws, line_law
 from analysis.anchors.monkman_grant import MonkmanGrant, fit_monkman_grant
@@ -53,7 +53,7 @@ class StressLifeCurve:
 
             if surplus(low) < 0:
                 return 0.0
-            return math.inf if surplus(high) > 0 else math.exp(bisect(surplus, low, high, xtol=1e-5))
+            return math.inf if surplus(high) > 0 else math.exp(brentq(surplus, low, high, xtol=1e-5))
 
         return Estimate(solve("value"), solve("low"), solve("high"))
 

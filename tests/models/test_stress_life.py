@@ -109,6 +109,11 @@ def test_the_sigmoid_finds_its_asymptote():
     assert fit.threshold_shown
 
 
+def test_a_power_law_shows_no_asymptote():
+    series = anchor_series(np.random.default_rng(1), stresses=(39.5, 35.5, 31.3, 27.1, 23.9), scatter=0.6)
+    assert fit_sigmoid(series, 41.6).threshold_shown is False
+
+
 def test_a_life_model_of_two_temperatures_needs_one_chosen():
     failures = [
         Failure("", s.life_s / faster, s.min_rate_per_s * faster, None, s.stress_MPa, degC)
