@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from creepwatch.cli.fitting import PlotOption, about, positive, written
+from creepwatch.cli.life import Only
 from creepwatch.cli.output import JsonFlag
 from creepwatch.cli.reading import load_series, reads_files, reads_series, tell_notes
 from creepwatch.errors import CreepwatchError
@@ -36,9 +37,12 @@ LevelOption = Annotated[str, written("PERCENT", "Of all bounds.", "--level")]
 ServiceLifeOption = Annotated[str, written("DURATION", "The life to extrapolate to.", "--service-life")]
 
 
-def _tests(files: list[Path] | None, model: Path | None, options: ReadOptions) -> list["SeriesTest"]:
+def _tests(
+    files: list[Path] | None, model: Path | None, options: ReadOptions, conditions: list[str] | None
+) -> list["SeriesTest"]:
     from creepwatch.fits.specimens import tests_of
     from creepwatch.life_files import load_life_model
+    from creepwatch.life_series import only
 
     if not (files or model):
         raise CreepwatchError("name the files of a series of tests, or a life model with --model")
@@ -47,7 +51,7 @@ def _tests(files: list[Path] | None, model: Path | None, options: ReadOptions) -
         life_model = load_life_model(model)
         tell_notes(model.name, ["its failures are simulated"] if life_model.simulated else [])
         tests += tests_of(life_model)
-    return tests
+    return only(tests, conditions or [])
 
 
 def _level(text: str) -> float:
@@ -62,6 +66,7 @@ def monkman_grant(
     options: ReadOptions,
     files: SeriesFiles = None,
     model: ModelOption = None,
+    only: Only = None,
     modified: Annotated[
         bool, typer.Option("--modified", help="Divide each life by the strain at failure.")
     ] = False,
@@ -95,10 +100,10 @@ def monkman_grant(
         spelled_out = re.sub(r"^([-+.,eE\d]+)\s*/", r"\1 1/", rate)  # "1e-9 /s"
         question = Question(positive(spelled_out, rate_unit, "--rate"), amount)
     if displacement:
-        tests, length_mm = read_without_gauge_length(lambda tried: _tests(files, model, tried), options)
+        tests, length_mm = read_without_gauge_length(lambda tried: _tests(files, model, tried, only), options)
         series = reduce_series(tests, by_intersection=intersection).in_displacement(length_mm)
     else:
-        series = reduce_series(_tests(files, model, options), by_intersection=intersection)
+        series = reduce_series(_tests(files, model, options, only), by_intersection=intersection)
     groups = series.grouped_by(group_by) if group_by else {}
     result = fit_monkman_grant(series.specimens, modified=modified)
     report = monkman_grant_report(result, groups, question, rate_unit, share, series.notes)
@@ -115,6 +120,7 @@ def stress_life(
     options: ReadOptions,
     files: SeriesFiles = None,
     model: ModelOption = None,
+    only: Only = None,
     service_life: ServiceLifeOption = "50 years",
     diameter: Annotated[
         str | None, written("LENGTH", "The anchor rod's, to turn loads into bond stress.")
@@ -142,9 +148,8 @@ def stress_life(
     below_MPa, at_MPa = scale.stress_MPa(below, "--below"), scale.stress_MPa(load, "--load")
     degC = None if temperature is None else quantity(temperature, "degC", "--temperature")
     options = replace(options, gauge_length_mm=options.gauge_length_mm or embedment_mm)
-    series = reduce_series(_tests(files, model, options), by_intersection=intersection).with_stress(
-        scale.MPa_per_N
-    )
+    tests = _tests(files, model, options, only)
+    series = reduce_series(tests, by_intersection=intersection).with_stress(scale.MPa_per_N)
     result = fit_stress_life(
         series.specimens,
         temperature_degC=degC,

@@ -34,7 +34,7 @@ def _creep_tests(
     given = for_each(files, stresses, "MPa", "--stress"), for_each(files, moduli, "MPa", "--modulus")
     tests = []
     for file, stress_MPa, modulus_MPa in zip(files, *given, strict=True):
-        curve = load_curve(file, options)
+        curve = load_curve(file, options).in_hindsight()
         with about(file):
             tests.append(measure_creep(curve.t_s, curve.strain, stress_MPa or stress_of(curve), modulus_MPa))
     return tests

@@ -51,7 +51,7 @@ def require_gauge_length(name: str, length_mm: float | None) -> float:
 
 def read_displacement(path: Path, options: ReadOptions) -> tuple[Floats, Floats, list[str]]:
     """Times in s, displacements in mm, and notes on how they were read."""
-    curve, _ = read_without_gauge_length(lambda tried: read_curve(path, tried), options)
+    curve, _ = read_without_gauge_length(lambda tried: read_curve(path, tried).in_hindsight(), options)
     notes = [note.removesuffix(f", over a gauge length of {_UNIT_LENGTH_MM:g} mm") for note in curve.notes]
     return curve.t_s, curve.strain * require_gauge_length(path.name, curve.gauge_length_mm), notes
 

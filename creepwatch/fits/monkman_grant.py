@@ -62,6 +62,11 @@ def monkman_grant_report(
     if rate_unit == STRAIN_RATE:
         beyond = [s.name for s in fit.specimens if s.min_rate_per_s * s.life_s > 1]
         notes += naming("Rate × life is over 100 % strain, so check the units", beyond)
+    if question:
+        notes.append(
+            "A running test's rate may still fall. Until its minimum has passed, "
+            'read the lower bound of its life as "not before".'
+        )
     if groups:
         listing, p_value, verdict = _comparison(groups, fit.modified, level)
         entries.append(Entry("one_line_p_value", "p-value that one line serves all groups", p_value))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rich import box
@@ -73,6 +73,10 @@ class Listing:
     title: str
     rows: Sequence[Sequence[Entry]]
 
+    def without_empty_columns(self) -> "Listing":
+        filled = {entry.key for row in self.rows for entry in row if entry.value is not None or entry.said_as}
+        return replace(self, rows=[[entry for entry in row if entry.key in filled] for row in self.rows])
+
 
 @dataclass(frozen=True)
 class Report:
@@ -98,8 +102,9 @@ class Report:
         bounds = f"{100 * self.level:g} % bounds"
         console.print(self.title, style="bold")
         if self.entries:
-            console.print(_table(["", "value", bounds], self.rows()))
-        for listing in filter(lambda listing: listing.rows, self.listings):
+            shown = 3 if any(entry.said_bounds for entry in self.entries) else 2
+            console.print(_table(["", "value", bounds][:shown], [row[:shown] for row in self.rows()]))
+        for listing in (listing.without_empty_columns() for listing in self.listings if listing.rows):
             console.print(listing.title, style="bold")
             headings = [entry.label for entry in listing.rows[0]]
             table = _table(headings, _cells(listing, " (", ")"))

@@ -78,7 +78,8 @@ def tests_of(model: LifeModel) -> list[SeriesTest]:
 def reduce_series(tests: Sequence[SeriesTest], *, by_intersection: bool = False) -> Reduced:
     """A row of a table has failed unless it says otherwise. A curve's own end decides, unless a list does."""
     found = [
-        _from_curve(test, test.curve, by_intersection) if test.curve else _from_row(test) for test in tests
+        _from_curve(test, test.curve.in_hindsight(), by_intersection) if test.curve else _from_row(test)
+        for test in tests
     ]
     specimens = [specimen for specimen in found if specimen]
     if not specimens:

@@ -14,7 +14,8 @@ from creepwatch.plots.style import BLUE, GREY, RED, new_figure, time_unit
 
 _HOUR_S = 3600.0
 _MICRO = 1e6
-_COMPLIANCE = "compliance [µm/m per MPa]"
+_PER_GPA = 1e3
+_COMPLIANCE = "compliance [1/GPa]"
 
 
 def _plain(name: str) -> str:
@@ -49,7 +50,7 @@ def compliance_figure(names: Sequence[str], tests: Sequence[Creep]) -> Figure:
     figure, (compliance, coefficient) = new_figure(columns=2, size=(10, 4))
     for name, test in zip(names, tests, strict=True):
         label = f"{_plain(name)}, {test.stress_MPa:.3g} MPa"
-        compliance.semilogx(test.t_s / _HOUR_S, _MICRO * test.compliance_per_MPa, label=label)
+        compliance.semilogx(test.t_s / _HOUR_S, _PER_GPA * test.compliance_per_MPa, label=label)
         coefficient.semilogx(test.t_s / _HOUR_S, test.creep_coefficient)
     compliance.set(xlabel="time under load [h]", ylabel=_COMPLIANCE, title="Creep compliance")
     coefficient.set(
@@ -83,10 +84,10 @@ def kelvin_figure(
     """Dots are measured and lines are the chain. `predicted` is the ages and strains of a load history."""
     figure, (compliance, strain) = new_figure(columns=2, size=(10, 4))
     for test in tests:
-        fitted = _MICRO * chain.compliance_per_MPa(test.t_s, test.age_s)
+        fitted = _PER_GPA * chain.compliance_per_MPa(test.t_s, test.age_s)
         (line,) = compliance.semilogx(test.t_s / DAY_S, fitted, label=f"loaded at {test.age_s / DAY_S:.3g} d")
         colour = line.get_color()
-        compliance.plot(test.t_s[::4] / DAY_S, _MICRO * test.compliance_per_MPa[::4], ".", color=colour)
+        compliance.plot(test.t_s[::4] / DAY_S, _PER_GPA * test.compliance_per_MPa[::4], ".", color=colour)
         parts = [part for part in (test.creep.points, test.creep.hold.recovery) if part]
         t_s = np.concatenate([part.t_s for part in parts])
         measured = np.concatenate([part.deformation for part in parts])

@@ -2,9 +2,11 @@ import csv
 
 import numpy as np
 import pytest
+import typer
 
 from analysis.life.failure import Failure
 from analysis.life.model import LifeModel
+from creepwatch.cli.app import app
 from creepwatch.life_files import save_life_model
 from tests.models import simulated
 from tests.models.simulated import BURGERS, HOUR, write_csv
@@ -42,8 +44,15 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def commands():
+    """Typer builds all commands anew for each call, which takes longer than most fits."""
+    return typer.main.get_command(app)
+
+
 @pytest.fixture
-def fit(cli, folder, monkeypatch):
+def fit(cli, commands, folder, monkeypatch):
+    monkeypatch.setattr("creepwatch.cli.app.app", commands)
     monkeypatch.chdir(folder)
     return lambda *arguments: cli("fit", *arguments)
 
@@ -93,6 +102,24 @@ def test_pullout(fit):
         "cone_angle_deg",
     )
     assert [result[key] for key in keys] == pytest.approx([41_023, 0.162, 65, 0.55, 35.9], rel=0.005)
+
+
+def test_a_stored_test_is_fitted_at_its_own_stress(cli, fit, tmp_path):
+    assert cli("import", "c30.csv", "--name", "E1", "--stress", "7.37 MPa", "--data", tmp_path).code == 0
+    result = fit("burgers", "E1", "--data", tmp_path, "--json").json()
+    assert [result["E_M_MPa"], result["eta_K_MPa_h"]] == pytest.approx(BURGERS[7][1][::3], rel=0.01)
+
+
+def test_a_stored_anchor_is_projected_in_millimetres(cli, fit, tmp_path):
+    assert cli("import", "anchor.csv", "--gauge-length", "75 mm", "--data", tmp_path).code == 0
+    result = fit("findley", "anchor", "--data", tmp_path, "--service-life", "10000 h", "--json").json()
+    assert result["findley_mm"] == pytest.approx(0.4 + 0.08 * 10_000**0.3, rel=1e-3)
+
+
+def test_only_some_tests_of_a_table(fit):
+    result = fit("monkman-grant", "lives.csv", "--only", "diameter=12", "--rate", "1e-6 /s", "--json").json()
+    assert (result["failures"], result["life_s"]) == (4, pytest.approx(22_000))
+    assert '"not before"' in result["notes"][-1]
 
 
 def test_capacity_at_a_load(fit):
