@@ -26,6 +26,8 @@ BACK_OFF_S = (0, 0.5, 1, 2, 5, 10, 30)
 BLOCKED_AFTER_S = 20.0
 # Python cannot end a blocked thread, so only this many are left behind for one instrument.
 MOST_BLOCKED_CALLS = 4
+# A noisy line must not fill the log.
+LOG_EVERY_S = 60.0
 
 
 class Poller:
@@ -44,7 +46,8 @@ class Poller:
         self.due = clock.monotonic()
         self.identity: str | None = None
         """The device that is expected. While None, the next one to answer is accepted."""
-        self.error: str | None = None
+        self.error: str | None = None  # while it lasts
+        self.last_error = ""
         self.errors = 0
         self.last_reading_at: float | None = None
         self._make_driver = make_driver
@@ -54,7 +57,7 @@ class Poller:
         self._collected: deque[Row | Readings] = deque()
         self._drained_until = -math.inf
         self._failures_in_a_row = 0
-        self._retry_at = -math.inf
+        self._retry_at = self._quiet_until = -math.inf
         self._gap_quality = Quality.NO_REPLY
         self._busy_since: float | None = None
         # Replaced when a call is given up on, which tells its thread to end if it ever returns.
@@ -187,19 +190,21 @@ class Poller:
     def _note_success(self, outcome: Row | Readings, now: float) -> None:
         if isinstance(outcome, Readings) and not len(outcome.t):
             return
-        if self.error:
+        if self._failures_in_a_row > 1:
             log.info("%s answers again", self.name)
         self._collected.append(outcome)
         self.error, self._failures_in_a_row, self.last_reading_at = None, 0, now
 
     def _note_failure(self, error: InstrumentError) -> None:
-        if self.error is None:
-            log.warning("%s cannot be read: %s", self.name, error)
         now = self._clock.monotonic()
+        if self.error is None and now >= self._quiet_until:
+            self._quiet_until = now + LOG_EVERY_S
+            log.warning("%s cannot be read: %s", self.name, error)
         self._retry_at = now + BACK_OFF_S[min(self._failures_in_a_row, len(BACK_OFF_S) - 1)]
         self._failures_in_a_row += 1
         self.errors += 1
-        self.error, self._gap_quality = str(error), error.quality
+        self.error = self.last_error = str(error)
+        self._gap_quality = error.quality
         self._collected.append((now, [error.quality] * self._inputs))
 
     def _close_driver(self) -> None:
@@ -213,8 +218,9 @@ class Poller:
 
 def _as_readings(collected: list[Any]) -> Readings:
     blocks: list[Readings] = []
-    for kind, items in groupby(collected, type):
-        blocks += items if kind is Readings else [_rows_as_readings(list(items))]
+    for kind, group in groupby(collected, type):
+        items = list(group)
+        blocks += items if kind is Readings else [_rows_as_readings(items)]
     if len(blocks) == 1:
         return blocks[0]
     return Readings(
@@ -228,6 +234,6 @@ def _rows_as_readings(rows: list[Row]) -> Readings:
     raw = np.array(values, dtype=float).reshape(len(rows), -1)
     quality = np.zeros(raw.shape, dtype=np.uint8)
     if Quality in map(type, values):
-        quality.flat = [value if isinstance(value, Quality) else Quality.GOOD for value in values]
+        quality.flat[:] = [value if isinstance(value, Quality) else Quality.GOOD for value in values]
         raw[quality != Quality.GOOD] = np.nan
     return Readings(np.array(times), raw, quality)

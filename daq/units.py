@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_BARE_POWER = re.compile(r"(?<=m)([23])\b")
+# pint would work out a power of a power for hours.
+_NOT_A_UNIT = re.compile(r"(\*\*|\^)[^a-zA-Z]*(\*\*|\^|[⁰¹²³⁴-⁹])|\d{3}|[⁰¹²³⁴-⁹]{3}")
+_LONGEST_UNIT = 40
 # pint reads these as something else (C is the coulomb), or not at all.
 _SPELLINGS = {
     "C": "degC",
@@ -49,7 +53,10 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
         return 1.0, 0.0
     import pint
 
+    if len(unit) > _LONGEST_UNIT or _NOT_A_UNIT.search(unit):
+        raise UnitError(f'"{unit}" is not a known unit')
     source, goal = (_SPELLINGS.get(name.replace("\u03bc", "µ"), name) for name in (unit, target))
+    source = _BARE_POWER.sub(r"^\1", source)
     try:
         zero, one = (_registry().Quantity(number, source).to(goal).magnitude for number in (0.0, 1.0))
     except pint.DimensionalityError:

@@ -1,4 +1,4 @@
-"""Signs of a break that lie outside the creep curve: torn sensors, a lost load, and a spell without readings."""
+"""Signs of a break outside the creep curve: torn sensors, a lost load, and a spell without readings."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class BreakSigns:
         self._now = now = float(readings.time[-1])
         self._records_since_blind += records
         qualities = set(readings.quality[-1, self._columns].tolist())
-        # A sensor that was already out of order does not speak against it; one whose instrument is silent does.
+        # A sensor that was out of order already does not speak against it, but a silent instrument does.
         torn = bool(qualities & _TORN) and qualities <= _TORN | {Quality.STUCK, Quality.SENSOR_ERROR}
         self.torn_at = (self.torn_at or now) if torn else None
         lost = held_load_N is not None and abs(readings.load_N[-1]) < COLLAPSED * abs(held_load_N)

@@ -31,6 +31,7 @@ class Feed:
         self.fresh_s = max(FRESH_POLLS * settings.poll_every, FRESH_S)
         self.new: Readings | None = None
         self._recent: deque[Readings] = deque()
+        self._errors_seen = 0
 
     def collect(self, offset: float) -> None:
         """Take over what the poller has read. `offset` turns monotonic time into station time."""
@@ -41,6 +42,11 @@ class Feed:
             self._recent.append(self.new)
             while self._recent[0].t[-1] < self.new.t[-1] - STEADY_S and len(self._recent) > 2:
                 self._recent.popleft()
+
+    def had_trouble(self) -> bool:
+        """Whether it cannot be read, or has lost a reading since this was last asked."""
+        seen, self._errors_seen = self._errors_seen, self.poller.errors
+        return self.poller.error is not None or self._errors_seen > seen
 
     def forget(self) -> None:
         self._recent.clear()

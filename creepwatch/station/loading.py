@@ -11,7 +11,7 @@ from daq.readings import Floats
 
 # Loading has begun at this share of the intended load.
 LOAD_BEGUN = 0.05
-# Without one: when the strain moves this much within the time watched, or drifts far beyond any thermal strain.
+# Without one: when the strain moves this much within the time watched, or drifts beyond any thermal strain.
 QUICK_STRAIN = 2e-4
 WATCHED_S = 30.0
 SLOW_STRAIN = 1.5e-3

@@ -27,7 +27,7 @@ class Recorder:
         self.start_schedule()
 
     def start_schedule(self) -> None:
-        """Follow the schedule that belongs to the test's state: it starts at loading, and again at unloading."""
+        """Follow the schedule of the test's state: it starts at loading, and again at unloading."""
         test, settings = self._test, self._settings
         start = test.unloaded_at or test.time_zero
         if start is None:

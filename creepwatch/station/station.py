@@ -147,7 +147,7 @@ class Station:
         except Exception as error:  # one rig's trouble must not stop the others
             if not self.logbook.is_open(key):
                 log.exception("%s: its readings could not be worked through", rig.name)
-            text = f"creepwatch met a fault of its own: {error!r}. Warnings may be missed. The daemon's log has more."
+            text = f"creepwatch met a fault of its own: {error!r}. Warnings may be missed. See its log."
             self.logbook.watch(
                 key, Notice(key[0], Severity.CRITICAL, "analysis is failing", rig.name, text=text), 0, 3600
             )
@@ -171,25 +171,26 @@ class Station:
             self.logbook.store.set_bookmark(_IDENTITIES, self._identities)
         rigs = [rig for rig in self.rigs.values() if feed in rig.sensors.feeds]
         key, notice = ("instrument_fault", rigs[0].name if len(rigs) == 1 else None, name), None
-        if poller.error:
+        if feed.had_trouble():
             tests = tuple((rig.name, rig.run.test.name) for rig in rigs if rig.run)
             meaning = "The gap is flagged in the records." if tests else "No running test uses it."
-            text = f"{name}: {poller.error.rstrip('.')}. creepwatch keeps trying. {meaning}"
+            text = f"{name}: {poller.last_error.rstrip('.')}. creepwatch keeps trying. {meaning}"
             severity = Severity.WARNING if tests else Severity.INFO
-            notice = Notice(key[0], severity, f"{name} cannot be read", *key[1:], text, tests)
+            headline = f"{name} cannot be read" if poller.error else f"{name} keeps losing readings"
+            notice = Notice(key[0], severity, headline, *key[1:], text, tests)
         self.logbook.drop(lambda other: other.key[::2] == key[::2] and other.key != key)
         self.logbook.watch(key, notice, raise_after_s=10, clear_after_s=60)
 
 
 @contextmanager
 def acting(station: Station) -> Iterator[None]:
-    """Hold the station for an operator's action, and make the action durable before it is reported as done."""
+    """Hold the station for an operator's action, and make that durable before it is reported as done."""
     with station.held():
         yield
     store = station.logbook.store
     if not store.commit():
         raise CreepwatchError(
-            f"That is in force, but only in memory until the store can be written again: {store.writer.failure}."
+            f"That is in force, but only in memory until the store can be written: {store.writer.failure}."
         )
 
 

@@ -1,4 +1,6 @@
-"""The station's time: UTC that runs on the monotonic clock, so that setting the computer's clock moves no record."""
+"""The station's time: UTC on the monotonic clock, so that setting the computer's clock moves no record."""
+
+import math
 
 from daq.clock import Clock
 
@@ -11,7 +13,7 @@ AFTER_BOOT_S = 3600.0
 
 
 class Timeline:
-    """`last_seen` is the station's time when it last ran, and `ahead_s` how far that was ahead of the wall clock."""
+    """`last_seen` is the station's time when it last ran, and `ahead_s` its lead on the wall clock then."""
 
     def __init__(self, clock: Clock, last_seen: float | None = None, ahead_s: float = 0.0) -> None:
         self._clock = clock
@@ -19,8 +21,9 @@ class Timeline:
         wall = clock.wall()
         self.last_seen = last_seen
         # The step that made the difference may have been undone meanwhile.
-        plausible = [time for time in (wall + ahead_s, wall) if last_seen is None or time > last_seen]
-        self.started_at = plausible[0] if plausible else (last_seen or 0) + 1.0
+        earliest = -math.inf if last_seen is None else last_seen + 1e-3
+        plausible = [time for time in (wall + ahead_s, wall) if time > earliest - STEP_S]
+        self.started_at = max(plausible[0], earliest) if plausible else earliest
         self.uncertain = not plausible
         """The clock is before the last record, so nobody knows for how long the station was down."""
         self.ahead_s = self.started_at - wall

@@ -52,7 +52,7 @@ class Anchor:
 
 @dataclass(frozen=True)
 class Epoxy:
-    """A Burgers solid with a stretched Kelvin unit, which creeps ever more slowly and recovers when unloaded."""
+    """A Burgers solid with a stretched Kelvin unit, which creeps ever more slowly, and recovers."""
 
     stress_MPa: float = 7.4
     modulus_MPa: float = 7500.0
@@ -82,7 +82,8 @@ class RecordedCurve:
     break_strain: float = 0.0
 
     def strain(self, t: Floats) -> Floats:
-        return np.interp(t, self.t_s, self.strains, left=0, right=self.strains[-1] + self.break_strain)
+        last = self.strains[-1] + self.break_strain
+        return np.asarray(np.interp(t, self.t_s, self.strains, left=0, right=last))
 
 
 @dataclass

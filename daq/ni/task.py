@@ -70,7 +70,7 @@ class NiTask:
             self._task.timing.cfg_samp_clk_timing(
                 plan.rate_Hz,
                 sample_mode=constants.AcquisitionType.CONTINUOUS,
-                samps_per_chan=max(math.ceil(BUFFER_S * plan.rate_Hz), 2),
+                samps_per_chan=max(math.ceil((BUFFER_S + self._settings.poll_every) * plan.rate_Hz), 2),
             )
             self._reader = AnalogMultiChannelReader(self._task.in_stream)
             self._reader.verify_array_shape = False  # the check costs a call to the server for each read

@@ -42,6 +42,7 @@ def _crc_of_byte(value: int) -> int:
 
 
 _CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
+_SMALLEST_FLOAT = 2.0**-126  # of 32 bits, with full precision
 
 
 def crc(message: bytes) -> bytes:
@@ -84,4 +85,6 @@ def number_or_quality(value: float) -> float | Quality:
     """Devices send infinity for a value past their range, and NaN for a fault."""
     if math.isnan(value):
         return Quality.SENSOR_ERROR
+    if 0 < abs(value) < _SMALLEST_FLOAT:
+        return Quality.BAD_REPLY  # an integer read as a float, such as the reply to another request
     return Quality.OUT_OF_RANGE if math.isinf(value) else float(value)
