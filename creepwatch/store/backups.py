@@ -58,7 +58,7 @@ def prune(folder: Path, station: str, keep: int, latest: Path) -> None:
 
 
 def restore(data: Path, backup: Path, now: float) -> Path | None:
-    """Put a backup in the store's place. Returns the folder to which the store was moved, if there was one."""
+    """Put a backup in the store's place. Returns the folder to which the store was moved, if any."""
     if not backup.is_file():
         raise CreepwatchError(f"There is no backup {backup}.")
     try:

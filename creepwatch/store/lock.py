@@ -18,7 +18,8 @@ def sole_use(folder: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         raise CreepwatchError(
-            f"Another creepwatch is already running on {folder}. Stop it first; `creepwatch status --data {folder}` shows it."
+            f"Another creepwatch is already running on {folder}. Stop it first; "
+            f"`creepwatch status --data {folder}` shows it."
         ) from None
     try:
         yield

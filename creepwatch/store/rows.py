@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
 from typing import Any, TypeVar
@@ -13,9 +14,7 @@ T = TypeVar("T")
 _JSON_COLUMNS = {"specimen", "setup", "details", "coefficients", "points"}
 
 
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def to_row(entity: Any) -> dict[str, Any]:

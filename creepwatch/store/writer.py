@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 
 BACKLOG_LIMIT_BYTES = 64_000_000
 _OVERHEAD_BYTES = 1000  # of one waiting write, beside its payload
+# A full disk can also show as a failed sync, or a log that cannot be created.
+_OUT_OF_ROOM = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN}
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Writer:
         self.together = threading.RLock()
         """Hold this to keep several writes in one commit."""
         self.failure: str | None = None
+        self._out_of_room = False
         self.records_lost = 0
 
     def submit(self, write: Write) -> None:
@@ -48,7 +51,9 @@ class Writer:
             self._released.extend(self._submitted.popleft() for _ in range(len(self._submitted)))
         with self._committing:
             self._backlog += [self._released.popleft() for _ in range(len(self._released))]
-            if not self._backlog or self._try_commit() or (self._make_room() and self._try_commit()):
+            if not self._backlog or self._try_commit():
+                return True
+            if self._out_of_room and self._make_room() and self._try_commit():
                 return True
             self._trim_backlog()
             return False
@@ -73,6 +78,7 @@ class Writer:
             if self.failure is None:
                 log.error("The store cannot be written: %s", error)
             self.failure = str(error)
+            self._out_of_room = getattr(error, "sqlite_errorcode", 0) & 0xFF in _OUT_OF_ROOM
             return False
         self._backlog.clear()
         self.failure = None
