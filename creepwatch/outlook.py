@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from analysis.life.cautions import NO_MODEL
 from creepwatch.quantities import say_duration
 from creepwatch.store.entities import CreepTest, State
 
@@ -82,4 +83,8 @@ def say_outlook(test: CreepTest, update: Mapping[str, Any] | None, now: float) -
             return f"stopped after {under_load} under load" if test.time_zero else "stopped before loading"
     if update and update["stage"] == "recovery":
         return "the load seems to be off"
-    return TimeLeft.of(test, update, now).in_words()
+    left = TimeLeft.of(test, update, now)
+    if update and left.best_s is None and NO_MODEL in update["cautions"]:
+        sign = "creep is accelerating" if update["stage"] == "tertiary" else "no sign of failure"
+        return f"{sign}; an early forecast needs a life model"
+    return left.in_words()

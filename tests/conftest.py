@@ -38,6 +38,14 @@ def cli(capsys):
     return run
 
 
+@pytest.fixture
+def lab(tmp_path):
+    from tests.lab import EmulatedLab
+
+    with EmulatedLab(tmp_path) as lab:
+        yield lab
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's measured curves and files, which lie beside the checkout where they are available."""

@@ -63,7 +63,7 @@ class EmulatedLab(ExitStack):
         return self.operations.arm(rig, name, plan, "technician", keep_zero=keep_zero)
 
     def load(self, bench, after_s):
-        """Have the bench's specimen reach full load this long from now. Returns that moment in station time."""
+        """Have the bench's specimen reach full load this long from now. Returns that in station time."""
         bench.loading.full_at = self.clock.monotonic() + after_s
         return self.runtime.station.timeline.now() + after_s
 

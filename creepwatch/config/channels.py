@@ -21,7 +21,7 @@ class ChannelSettings(Section):
     unit: str | None = None
     """The unit of the true values in `scale`. Without `scale`, that of the instrument's own numbers."""
     scale: list[tuple[float, float]] | None = Field(default=None, min_length=2)
-    """Pairs of raw value and true value, such as `[[-10, 0], [10, 20]]`. `creepwatch calibrate` overrides it."""
+    """Pairs of raw value and true value, such as `[[-10, 0], [10, 20]]`. A calibration overrides it."""
     valid: tuple[str, str] | None = None
     """The sensor's range before zeroing, such as `["0.2 mm", "19.8 mm"]`. A reading outside is a fault."""
     stuck_after: Duration | None = None
@@ -77,6 +77,7 @@ class Channel:
     input: Input
     scaling: Scaling
     calibration_due: date | None
+    has_scale: bool
 
 
 @dataclass(frozen=True)

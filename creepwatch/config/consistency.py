@@ -12,7 +12,7 @@ from daq.serial.settings import SerialSettings, port_conflicts
 
 def inconsistencies(lab: Lab) -> Iterator[str]:
     if not lab.rigs:
-        yield "rigs: there is no rig. Add a table such as [rigs.anchor-1]; `creepwatch init` writes a starter."
+        yield "rigs: there is no rig. Add a table such as [rigs.anchor-1]; `creepwatch init` writes one."
     yield from dict.fromkeys(_of_instruments(lab))
     yield from _of_channels(lab)
     for name, rig in lab.rigs.items():
@@ -46,7 +46,7 @@ def _of_channels(lab: Lab) -> Iterator[str]:
         if spellings[name.lower()] > 1:
             yield f"channels.{name}: another channel's name differs only in case. Rename one."
         if channel.role.is_deformation and uses[name] > 1:
-            yield f"channels.{name}: a {channel.role} channel measures one specimen, but {uses[name]} rigs list it."
+            yield f"channels.{name}: it measures one specimen, but {uses[name]} rigs list it."
 
 
 def _of_rig(rig: RigSettings, lab: Lab) -> Iterator[str]:

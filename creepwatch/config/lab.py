@@ -104,13 +104,13 @@ class BackupSettings(Section):
 
 
 class LabFile(Section):
-    """The file as written. Instruments and channels are checked apart, since their keys are their drivers'."""
+    """The file as written. Instruments and channels are checked apart, by their drivers' keys."""
 
-    station: StationSettings = Field(default={}, validate_default=True)  # type: ignore[assignment]
-    instruments: dict[Name, dict[str, Any]] = {}
-    channels: dict[Name, dict[str, Any]] = {}
-    rigs: dict[Name, RigSettings] = {}
-    materials: dict[str, MaterialSettings] = {}
+    station: StationSettings = Field(default={}, validate_default=True)
+    instruments: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    channels: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    rigs: dict[Name, RigSettings] = Field(default_factory=dict)
+    materials: dict[str, MaterialSettings] = Field(default_factory=dict)
     recording: RecordingSettings = RecordingSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     alerts: AlertSettings = AlertSettings()

@@ -106,7 +106,8 @@ class _Builder:
             elif wired_to in instruments and (channel := self._channel(name, keys, instruments[wired_to])):
                 channels[name] = channel
                 instruments[wired_to].inputs[name] = channel.input
-        return Lab(self.path, **(dict(file) | {"instruments": instruments, "channels": channels}))
+        tables: dict[str, Any] = dict(file) | {"instruments": instruments, "channels": channels}
+        return Lab(self.path, **tables)
 
     def _instrument(self, name: str, keys: dict[str, Any]) -> Instrument | None:
         keys, table = dict(keys), f"instruments.{name}"
@@ -124,14 +125,9 @@ class _Builder:
         return Instrument(name, driver_name, driver, settings, {}) if settings else None
 
     def _channel(self, name: str, keys: dict[str, Any], instrument: Instrument) -> Channel | None:
-        table, common, input_model = (
-            f"channels.{name}",
-            ChannelSettings.model_fields,
-            instrument.driver.input_model,
-        )
-        wiring = self.validate(
-            input_model, {k: v for k, v in keys.items() if k not in common}, table, *common
-        )
+        table, common = f"channels.{name}", ChannelSettings.model_fields
+        drivers_keys = {k: v for k, v in keys.items() if k not in common}
+        wiring = self.validate(instrument.driver.input_model, drivers_keys, table, *common)
         if wiring is None:
             return None
         settings = self.validate(ChannelSettings, {k: v for k, v in keys.items() if k in common}, table)
@@ -142,4 +138,5 @@ class _Builder:
         except ValueError as error:
             self.mistakes.append(f"{table}: {error}")
             return None
-        return Channel(name, instrument.name, settings.role, wiring, scaling, settings.calibration_due)
+        due, has_scale = settings.calibration_due, settings.scale is not None
+        return Channel(name, instrument.name, settings.role, wiring, scaling, due, has_scale)

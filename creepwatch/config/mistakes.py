@@ -29,7 +29,7 @@ def explain(
             place[:-1] == parent and line.endswith(f'mean "{key[0]}"?') for place, line in lines.items()
         ):
             del lines[detail["loc"]]
-    return [f"{key}: {line}" if (key := _key(table, place)) else line for place, line in lines.items()]
+    return [f"{name}: {line}" if (name := _key(table, place)) else line for place, line in lines.items()]
 
 
 def _describe(detail: ErrorDetails, model: type[BaseModel], also: Iterable[str]) -> str:

@@ -74,14 +74,14 @@ class SpecimenSettings(Section):
         return defaults.model_copy(update=given)
 
     def specimen(self, lever_ratio: float | None, zone: tzinfo) -> Specimen:
-        cast_at = self.cast_at and self.cast_at.replace(tzinfo=self.cast_at.tzinfo or zone).timestamp()
+        cast = self.cast_at
         specimen = Specimen(
             material=self.material,
             embedment_mm=self.embedment,
             diameter_mm=self.diameter,
             gauge_length_mm=self.gauge_length,
             area_mm2=self.area,
-            cast_at=cast_at,
+            cast_at=cast.replace(tzinfo=cast.tzinfo or zone).timestamp() if cast else None,
             reference_capacity_N=self.reference_capacity,
             weight_kg=self.weight,
             failure_displacement_mm=self.failure_displacement,
@@ -110,7 +110,7 @@ class RigSettings(Section):
     kind: Literal["hydraulic", "lever"]
     """How the load is applied."""
     channels: list[str] = Field(min_length=1)
-    """Its sensors: displacement or strain channels, which are averaged, and load, temperature and humidity."""
+    """Its displacement or strain channels, which are averaged, and any of load, temperature and humidity."""
     piston_area: Area | None = None
     """Turns a pressure channel into load."""
     weight_arm: Length | None = None

@@ -68,7 +68,8 @@ class Daemon:
     def _serve_page(self, started: ExitStack) -> None:
         from creepwatch.web.server import WebServer
 
-        self.url = started.enter_context(WebServer(self.runtime)).url
+        server = started.enter_context(WebServer(self.runtime))
+        self.url, self.operator_link = server.url, server.operator_link
         self.runtime.link_mail_to(self.url)
 
     def _schedule_jobs(self, started: ExitStack) -> None:

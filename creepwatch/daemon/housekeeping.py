@@ -1,4 +1,4 @@
-"""The periodic jobs that look after the station itself: disk, store, mirror, backups, digest and heartbeat."""
+"""The periodic jobs that look after the station: disk, store, mirror, backups, digest and heartbeat."""
 
 import logging
 import math
@@ -42,7 +42,8 @@ class Housekeeping:
     def check_disk(self) -> None:
         settings = self._station.lab.station
         try:
-            self._store.reserve.fill(int(settings.reserve_disk))
+            if self._store.writer.failure is None:
+                self._store.reserve.fill(int(settings.reserve_disk))
             self.disk_free_bytes = free = self._store.reserve.free_bytes()
         except OSError as error:
             log.warning("The disk of %s cannot be checked: %s", settings.data, error)
@@ -58,8 +59,9 @@ class Housekeeping:
     def check_store(self) -> None:
         writer = self._store.writer
         text = self.damage or (
-            f"The store says: {writer.failure}. Analysis and mail go on, and records wait in memory. Do not restart "
-            f"creepwatch before it can write again. Records dropped so far: {writer.records_lost:,}."
+            f"The store says: {writer.failure}. Analysis and mail go on, and records wait in memory. "
+            "Do not restart creepwatch before it can write again. "
+            f"Records dropped so far: {writer.records_lost:,}."
         )
         headline = "the store is damaged" if self.damage else "records cannot be stored"
         self._watch("store_failing", bool(self.damage or writer.failure), Severity.CRITICAL, headline, text)
@@ -79,7 +81,7 @@ class Housekeeping:
     def check_mirror(self, mirror: Mirror | None) -> None:
         since = mirror.failing_since if mirror else None
         failing = since is not None and self._logbook.now() - since >= MIRROR_PATIENCE_S
-        text = f"{mirror and mirror.error} Nothing is lost: the records wait in the store, but dashboards are stale."
+        text = f"{mirror and mirror.error} Dashboards are stale, but the store holds everything."
         self._watch("mirror_failing", failing, Severity.WARNING, "InfluxDB is not taking data", text)
         if mirror is None:
             return

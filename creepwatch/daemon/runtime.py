@@ -1,4 +1,4 @@
-"""All parts of a running station, joined but not driven: threads or a simulation call `tick` and the `jobs`."""
+"""All parts of a station, joined but not driven: threads or a simulation call `tick` and the `jobs`."""
 
 import logging
 import time
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Self
 
 from alerts.center import AlertCenter
@@ -51,6 +52,7 @@ class Runtime:
     ) -> None:
         self.clock = clock
         self.page_url: str | None = None
+        self.read_lab: Callable[[Path], Lab] = load_lab
         self._simulated = simulated
         self._ticked_at = clock.monotonic()
         messaging = _messaging(lab, None)
@@ -103,7 +105,7 @@ class Runtime:
             Job("checks", 5, self._check_station),
             Job("backup", 60, self._back_up),
             Job("digest", 60, partial(keeping.send_digest_if_due, self.status)),
-            Job("heartbeat", 5, lambda: self.is_acquiring and keeping.send_heartbeat_if_due()),
+            Job("heartbeat", 5, self._send_heartbeat),
         ]
 
     def tick(self) -> bool:
@@ -136,7 +138,7 @@ class Runtime:
         """Read the lab file again. If anything is wrong with it, the old one stays in force."""
         old = self.lab
         try:
-            self.take_on(load_lab(old.path))
+            self.take_on(self.read_lab(old.path))
         except CreepwatchError as error:
             self.station.logbook.event("reloaded", f"The lab file was refused: {error}", who=who)
             raise CreepwatchError(f"{error}\nThe lab file as it was before stays in force.") from None
@@ -145,11 +147,11 @@ class Runtime:
     def take_on(self, lab: Lab) -> None:
         old = self.lab
         fixed = {
-            "station.name": lambda of: of.station.name,
-            "station.data": lambda of: of.station.data,
-            "web": lambda of: of.web,
+            "station.name": lab.station.name == old.station.name,
+            "station.data": lab.station.data == old.station.data,
+            "web": lab.web == old.web,
         }
-        if changed := [key for key, value in fixed.items() if value(lab) != value(old)]:
+        if changed := [key for key, is_kept in fixed.items() if not is_kept]:
             raise CreepwatchError(f"{lab.path}: {', '.join(changed)}: changing this needs a restart.")
         messaging = _messaging(lab, self.page_url)
         with self.station.held():
@@ -192,6 +194,10 @@ class Runtime:
     def _send_health(self) -> None:
         if mirror := self.mirror:
             mirror.send_health(self.status())
+
+    def _send_heartbeat(self) -> None:
+        if self.is_acquiring:
+            self.housekeeping.send_heartbeat_if_due()
 
     def _check_station(self) -> None:
         timekeeping.remember_time(self.station)

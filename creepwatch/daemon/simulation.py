@@ -1,4 +1,4 @@
-"""Drives a runtime on a manual clock, in one thread: the real drivers, store and mail, as fast as they can go."""
+"""Drives a runtime on a manual clock in one thread, so that the real parts run as fast as they can."""
 
 import math
 from collections.abc import Callable

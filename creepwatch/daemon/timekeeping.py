@@ -55,15 +55,15 @@ def watch_clock(station: Station) -> None:
     if timeline.uncertain:
         headline = "the computer's clock is wrong"
         text = (
-            "It shows a time before the last record, so the length of the downtime is unknown. Recording goes on. "
-            "Set the clock while creepwatch runs, and the times are corrected."
+            "It shows a time before the last record, so the length of the downtime is unknown. "
+            "Recording goes on. Set the clock while creepwatch runs, and the times are corrected."
         )
         notice = Notice("clock_uncertain", Severity.WARNING, headline, text=text)
     elif abs(timeline.ahead_s) > NOTICEABLE_S:
         headline = f"the computer's clock was set {_say_step(-timeline.ahead_s)}"
         text = (
-            "Running tests keep their own unbroken time, so elapsed times are right, but times of day now differ "
-            "from the computer's. They agree again once the clock is set back, or no test is running."
+            "Running tests keep their own unbroken time, so elapsed times are right, but times of day now "
+            "differ from the computer's. They agree again once the clock is set back, or no test is running."
         )
         notice = Notice("clock_uncertain", Severity.INFO, headline, text=text)
     with station.held():
@@ -83,7 +83,7 @@ def _correct_stored_times(station: Station, mirror: Mirror | None) -> None:
     store.commit()
     station.resume()
     downtime = say_duration(timeline.started_at - (timeline.last_seen or since))
-    text = f"The clock was put right: times since the restart have moved {_say_step(shift_s)}. The gap was {downtime}"
+    text = f"The clock was put right: the gap was {downtime}, and later times moved {_say_step(shift_s)}"
     for rig in station.rigs.values():
         if rig.run:
             rig.run.signs.was_blind(timeline.last_seen or since, timeline.started_at)

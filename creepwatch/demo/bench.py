@@ -76,7 +76,7 @@ class AnchorBench:
 
 
 class LeverBench:
-    """Two gauges on an NI 9235, as in lever-frame.toml, and two more on its next inputs that are not loaded."""
+    """Two gauges on an NI 9235, as in lever-frame.toml, and two unloaded ones on its next inputs."""
 
     def __init__(self, clock: Clock, strain: Quantity = EPOXY.strain) -> None:
         self.loading = Loading()

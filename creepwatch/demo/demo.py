@@ -38,7 +38,7 @@ class Services:
 
 
 class Demo:
-    """The emulators run inside its `with` block. Hand `lab` to a daemon or a simulation, and call `load_anchor`.
+    """Runs the emulators in its `with` block. Hand `lab` to a daemon or simulation, and call `load_anchor`.
 
     The anchor goes on creeping while the demo is not running, as a real one would.
     """

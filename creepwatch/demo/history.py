@@ -46,7 +46,7 @@ def add_finished_anchors(store: Store, curves: list[Curve], model: LifeModel, no
 
 
 def add_lever_test(store: Store, lab: Lab, now: float) -> CreepTest:
-    """The test that the lever frame is running, made as the daemon would have recorded it if it is not there yet."""
+    """The lever frame's running test. If it is not there yet, it is made as the daemon would record it."""
     with store.reader() as reader:
         if found := [test for test in reader.tests() if test.name == LEVER_TEST]:
             return found[0]

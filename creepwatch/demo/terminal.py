@@ -24,15 +24,15 @@ def run_demo(data: Path, services: Services, *, exit_when_over: bool) -> None:
         RichHandler(console=console, show_path=False, log_time_format="%X") if console.is_terminal else None
     )
     signals = Signals()
-    console.print(
-        "Setting up an emulated lab. Its instruments and specimens are simulated; the rest is real."
-    )
+    console.print("Setting up a lab with simulated instruments and specimens. The rest is real.")
     with Demo(data, SystemClock(), services) as demo, Daemon(demo.lab, simulated=True) as daemon:
         runtime = daemon.runtime
-        console.print(f"\nLive page: {daemon.url}", style="bold", soft_wrap=True)
+        # The operator's link holds the token, which must not reach a log.
+        link = daemon.operator_link if console.is_terminal else daemon.url
+        console.print(f"\nLive page: {link}", style="bold", soft_wrap=True)
         console.print(f"Store{' and mail' * (not services.smtp)}: {data}\nCtrl+C stops.\n", soft_wrap=True)
         demo.load_anchor(runtime)
-        printed_at = -PRINT_EVERY_S
+        printed_at = time.monotonic() - PRINT_EVERY_S + 1
 
         def show_and_look() -> bool:
             nonlocal printed_at
