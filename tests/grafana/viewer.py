@@ -30,7 +30,8 @@ class Viewer:
         """All that it holds. Those that have been run are in `asked`."""
         targets = [target for panel in self.dashboard["panels"] for target in panel["targets"]]
         targets += [each["target"] for each in self.dashboard["annotations"].get("list", [])]
-        return {each["query"] for each in targets + self.dashboard["templating"].get("list", [])}
+        targets += [each["query"] for each in self.dashboard["templating"].get("list", [])]
+        return {target["query"] for target in targets}
 
     def panel(self, title):
         (panel,) = [panel for panel in self.dashboard["panels"] if panel["title"] == title]
@@ -67,7 +68,8 @@ class Viewer:
 
     def variable(self, name):
         (variable,) = [each for each in self.dashboard["templating"]["list"] if each["name"] == name]
-        return [row["value"] for row in self._influx.query(self._filled(variable["query"]), self._database)]
+        rows = self._influx.query(self._filled(variable["query"]["query"]), self._database)
+        return [row["value"] for row in rows]
 
     def annotations(self):
         """For each annotation query, its marks as UTC seconds and text."""

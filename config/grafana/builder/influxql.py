@@ -92,11 +92,12 @@ def annotation(name: str, colour: str, where: str) -> AnnotationQuery:
 def tag_variable(tag: str, measurement: str, where: str = "") -> QueryVariable:
     # InfluxDB 3 looks back one day unless it is given a time.
     where = " AND ".join(filter(None, [where, "time > 0"]))
+    text = f'SHOW TAG VALUES FROM "{measurement}" WITH KEY = "{tag}" WHERE {where}'
     return (
         QueryVariable(tag)
         .label(tag.capitalize())
         .datasource(SOURCE)
-        .query(f'SHOW TAG VALUES FROM "{measurement}" WITH KEY = "{tag}" WHERE {where}')
+        .query({"refId": tag, "query": text})
         .refresh(VariableRefresh.ON_DASHBOARD_LOAD)
         .sort(VariableSort.NATURAL_ASC)
     )
