@@ -1,6 +1,7 @@
 """A letter as an Internet mail: plain text, and HTML with its picture inline."""
 
 from datetime import UTC, datetime
+from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage, MIMEPart
 from email.policy import SMTP
@@ -35,7 +36,8 @@ def to_mime(letter: Letter) -> bytes:
     mail = EmailMessage(_POLICY)
     mail["From"] = Address(_header(letter.station), addr_spec=letter.sender)
     mail["To"] = ", ".join(message.recipients) or "undisclosed-recipients:;"
-    mail["Subject"] = _header(letter.subject)
+    # The policy's own folding puts a subject of about one line on the next, where it gains a leading space.
+    mail.set_raw("Subject", Header(_header(letter.subject), header_name="Subject").encode())
     mail["Date"] = datetime.fromtimestamp(message.created_at, UTC)
     mail["Message-ID"] = f"<{message.id}@{domain}>"
     mail["Auto-Submitted"] = "auto-generated"

@@ -32,7 +32,7 @@ _REACH, _CLOSE = 3.0, 1.12
 
 def mail_picture(data: Path, notice: Notice) -> bytes | None:
     figure = mail_figure(data, notice)
-    return figure and as_png(figure)
+    return None if figure is None else as_png(figure)
 
 
 def mail_figure(data: Path, notice: Notice) -> Figure | None:
@@ -144,7 +144,7 @@ def _new_figure(rows: int, *, simulated: bool) -> tuple[Figure, list[Axes]]:
     """With fixed margins, since working them out would double the time."""
     height = 0.75 + rows * _PANEL_HEIGHT - 0.1 * (rows - 1)
     figure, panels = new_figure(rows, size=(_WIDTH, height))
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     figure.set_dpi(_DPI)
     figure.subplots_adjust(left=0.19, right=0.97, bottom=0.5 / height, top=1 - 0.45 / height, hspace=0.36)
     for panel in panels:

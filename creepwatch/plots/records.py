@@ -42,7 +42,7 @@ class Deformation:
         return cls(label, test.direction * per_strain * records.strain, sensors, per_strain)
 
 
-def draw_line(panel: Axes, time: Floats, values: Floats, **style: Any) -> None:
+def draw_line(panel: Axes, time: Floats, values: Floats, /, **style: Any) -> None:
     """Thinned so that spikes and gaps survive."""
     rows = thin(time, values, _POINTS)
     panel.plot(time[rows], values[rows], **style)

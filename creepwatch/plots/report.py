@@ -26,6 +26,7 @@ from creepwatch.store.records import Records
 _WIDTH = 8.4
 _LEGEND = 9
 _MOST_FORECASTS = 600
+_ONE_SIDED = 4
 _TIME_TICKS = {"1 ms": 1e-3, "10 ms": 0.01, "0.1 s": 0.1, "1 s": 1, "10 s": 10, "1 min": 60, "10 min": 600}
 _TIME_TICKS |= {
     "1 h": 3600,
@@ -81,6 +82,8 @@ def curve_picture(
 def rate_picture(found: Hindsight, secondary: bool) -> bytes | None:
     t_s, rates = found.curve.t_s, rate_curve(found.curve)
     shown = (t_s > 0) & (rates > 0)
+    # The first slopes look only ahead, which would show a falling rate as a level one.
+    shown[: min(_ONE_SIDED, len(t_s) // 10)] = False
     if shown.sum() < 3:
         return None
     figure, (panel,) = new_figure(size=(_WIDTH, 2.7))
@@ -157,7 +160,8 @@ def forecast_picture(updates: Sequence[dict[str, Any]], under_load_s: float, fai
     if failed:
         panel.axhline(under_load_s / size, color=RED, linewidth=1.2, label="rupture")
     latest = 0.0 if failed else float(np.nan_to_num(late[-1] if firm[-1] else early[-1]))
-    top = max(FORECAST_REACH * end_s / size, 1.15 * latest) or 1
+    highest = float(np.nanmax([*late[firm], *best[firm], *early, *monkman_grant, 1.3 * end_s / size]))
+    top = 1.1 * max(min(highest, FORECAST_REACH * end_s / size), latest) or 1
     panel.set(xlabel=f"time under load [{unit}]", ylabel=f"time of failure [{unit}]", ylim=(0, top))
     add_legend(panel, _LEGEND, columns=6)
     return _as_svg(figure)
@@ -166,10 +170,16 @@ def forecast_picture(updates: Sequence[dict[str, Any]], under_load_s: float, fai
 def material_picture(charts: Sequence[Chart]) -> bytes:
     figure, panels = new_figure(columns=len(charts), size=(_WIDTH, 3))
     for panel, chart in zip(panels, charts, strict=True):
-        strokes = iter(((RED, "-"), (GREEN, "--")))
+        strokes = iter((("black", "-"), (GREEN, "--")))
         for line in chart.lines:
-            colour, stroke = (BLUE, ".") if line.measured else next(strokes)
-            panel.plot(line.t_s, line.values, stroke, color=colour, ms=4, linewidth=1.2, label=line.label)
+            if line.measured:
+                panel.plot(line.t_s, line.values, "o", color=SKY, ms=4.5, mew=0, label=line.label)
+            else:
+                colour, stroke = next(strokes)
+                panel.plot(line.t_s, line.values, stroke, color=colour, linewidth=1.1, label=line.label)
+        if chart.log_y:
+            panel.set_yscale("log", nonpositive="mask")
+            _label_decades(panel.yaxis)
         panel.set_ylabel(chart.y_label)
         _log_time(panel, most_ticks=12 // len(charts))
     add_legend(panels[0], _LEGEND, columns=3)

@@ -76,7 +76,9 @@ def _against_outcome(updates: list[dict[str, Any]], life_s: float) -> Table:
 
     rows = []
     for share in _SHARES_OF_LIFE:
-        update = next((each for each in reversed(updates) if each["t_s"] <= share * life_s), {})
+        update: dict[str, Any] = next(
+            (each for each in reversed(updates) if each["t_s"] <= share * life_s), {}
+        )
         best_s, lo_s, hi_s = (update.get(key) for key in ("failure_s", "failure_lo_s", "failure_hi_s"))
         if best_s is None or lo_s is None or hi_s is None:
             cells = [say(best_s), "–", "–", "–"]
@@ -93,5 +95,5 @@ def _against_outcome(updates: list[dict[str, Any]], life_s: float) -> Table:
         rows.append(
             [f"{100 * share:g} %", *cells, update.get("method") or "–", say(update.get("mg_failure_s"))]
         )
-    headings = ("Life used", f"Forecast [{unit}]", "90 % interval", "Error", "Held", "Basis")
+    headings = ("Life used", f"Forecast [{unit}]", "90 % interval", "Error", "Came true", "Basis")
     return Table((*headings, f"Monkman-Grant [{unit}]"), rows, unbroken=6)

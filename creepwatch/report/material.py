@@ -29,6 +29,8 @@ _LEADING = ("compliance_per_MPa", "creep_coefficient")
 _MPA_PER_GPA = 1e3
 # Of the life: what is fitted of a specimen that failed with no onset, to keep the break out.
 _BEFORE_BREAK = 0.9
+# On a linear axis, a projection this many times the measured displacement would flatten it.
+_DWARFED = 5
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Chart:
 
     y_label: str
     lines: tuple[Line, ...]
+    log_y: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,12 @@ class MaterialModel:
 
 def material_model(reader: StoreReader, test: CreepTest) -> MaterialModel:
     """The modified Burgers model of a lever test, or the Findley projection of an anchor."""
-    records = sample_since_loading(reader, test)
+    until_s, notes = _slowing_until_s(reader, test)
+    records = sample_since_loading(reader, test, until_s)
     kind = _kind(test, records)
     if test.time_zero is None:
         return MaterialModel(kind, _TITLES[kind], "The specimen has not been under full load.")
-    until_s, notes = _slowing_until_s(reader, test)
-    held = records[(records.time - test.time_zero <= until_s) & np.isfinite(records.strain)]
+    held = records[np.isfinite(records.strain)]
     if len(held) < MIN_RECORDS:
         reason = f"A fit needs {MIN_RECORDS} records under full load, and has {len(held)}."
         return MaterialModel(kind, _TITLES[kind], reason)
@@ -152,7 +155,8 @@ def _findley(t_s: Floats, displacement_mm: Floats, notes: list[str]) -> Material
         _line("Findley power law", ahead_s, projection.findley_at(ahead_s)),
         _line("logarithm", ahead_s, projection.logarithmic_at(ahead_s)),
     )
-    results, charts = tuple(map(_result, report.entries)), (Chart("displacement [mm]", lines),)
+    log_y = bool(projection.findley_mm.value > _DWARFED * measured.deformation.max())
+    results, charts = tuple(map(_result, report.entries)), (Chart("displacement [mm]", lines, log_y),)
     return MaterialModel("findley", _TITLES["findley"], None, results, charts, (*notes, *report.notes))
 
 

@@ -34,6 +34,7 @@ class Section:
     tables: Sequence[Table] = ()
     pictures: Sequence[Picture] = ()
     notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()  # to be read before the figures
 
 
 def known(facts: Iterable[tuple[str, str | None]]) -> Facts:
@@ -49,6 +50,8 @@ def power_of_ten(exponent: int) -> str:
 
 
 def say_scientific(number: float) -> str:
+    if 0.01 <= number < 1000:
+        return f"{number:.3g}"
     digits, exponent = f"{number:.2e}".split("e")
     return f"{digits} × {power_of_ten(int(exponent))}"
 

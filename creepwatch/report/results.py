@@ -55,7 +55,9 @@ def material_section(dossier: Dossier) -> Section:
         (result.label[0].upper() + result.label[1:], result.text, result.bounds) for result in model.results
     ]
     picture = Picture(material_picture(model.charts), "The model against the measurement.")
-    return Section(model.title, (), [Table(("", "Value", "95 % bounds"), rows)], [picture], model.notes)
+    return Section(
+        model.title, (), [Table(("", "Value", "95 % bounds"), rows)], [picture], cautions=model.notes
+    )
 
 
 def _say_strain(dossier: Dossier, strain: float) -> str:
@@ -76,7 +78,7 @@ def _creep_facts(dossier: Dossier) -> Iterator[Fact]:
         if dossier.is_slowing:
             yield "Secondary creep rate", f"not reached; the lowest rate is {words}"
         else:
-            yield "Secondary creep rate", f"{words}, at {say_elapsed(found.min_rate_at_s or 0)}"
+            yield "Secondary creep rate", f"{words}, lowest at {say_elapsed(found.min_rate_at_s or 0)}"
     else:
         yield "Secondary creep rate", "not measurable"
     yield "Onset of tertiary creep", say_elapsed(found.onset_s) if found.onset_s else "not seen"

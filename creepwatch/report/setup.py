@@ -59,8 +59,7 @@ def sensors_section(dossier: Dossier, zone: tzinfo) -> Section:
             _say_calibration(dossier, scaling, zone),
         )
         for sensor in sensors
-        for scaling in dossier.scalings
-        if scaling.channel == sensor.name
+        for scaling in _scalings_used(dossier, sensor)
     ]
     tables = [
         Table(("Channel", "Measures", "Instrument", "Without a value, under load"), overview),
@@ -105,17 +104,26 @@ def _say_missing(dossier: Dossier, column: int) -> str:
     return say_duration(missing_s) if missing_s else "never"
 
 
+def _scalings_used(dossier: Dossier, sensor: Sensor) -> list[AppliedScaling]:
+    """Without those that were replaced before any record, as by the zeroing when a test is armed."""
+    own = [scaling for scaling in dossier.scalings if scaling.channel == sensor.name]
+    first_rows = dossier.records.time.searchsorted([scaling.time for scaling in own]).tolist()
+    return list(dict(zip(first_rows, own, strict=True)).values())
+
+
 def _say_scaling(sensor: Sensor, scaling: AppliedScaling) -> str:
     constant, *others = scaling.coefficients
-    formula = " + ".join(_terms([constant - scaling.zero, *others])).replace("+ -", "− ").replace(" -", " −")
+    formula = " + ".join(_terms([round(constant - scaling.zero, 12), *others])).replace("+ -", "− ")
     unit = {"": "strain", "degC": "°C"}.get(sensor.role.unit, sensor.role.unit)
-    return f"{formula or 0} [{unit}]" + (f", x in {sensor.raw_unit}" if sensor.raw_unit else "")
+    raw_unit = f", with x in {sensor.raw_unit}" if sensor.raw_unit and sensor.raw_unit != unit else ""
+    return f"{formula or 0} [{unit}]{raw_unit}"
 
 
 def _terms(coefficients: Sequence[float]) -> Iterator[str]:
     for power, coefficient in reversed(list(enumerate(coefficients))):
+        variable = {0: "", 1: " x", 2: " x²", 3: " x³"}.get(power, f" x^{power}")
         if coefficient:
-            yield f"{coefficient:.6g}" + {0: "", 1: " x", 2: " x²", 3: " x³"}.get(power, f" x^{power}")
+            yield f"{coefficient:.6g}{variable}".removeprefix("1 ")
 
 
 def _say_calibration(dossier: Dossier, scaling: AppliedScaling, zone: tzinfo) -> str:
