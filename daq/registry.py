@@ -7,7 +7,7 @@ from daq.driver import Driver
 
 GROUP = "creepwatch.drivers"
 
-_BUILT_IN = {
+BUILT_IN = {
     "ascii": "daq.serial.ascii:AsciiDriver",
     "dcon": "daq.serial.dcon:DconDriver",
     "keller": "daq.serial.keller:KellerDriver",
@@ -19,7 +19,7 @@ _BUILT_IN = {
 
 
 def _targets() -> dict[str, str]:
-    return {point.name: point.value for point in entry_points(group=GROUP)} | _BUILT_IN
+    return {point.name: point.value for point in entry_points(group=GROUP)} | BUILT_IN
 
 
 def driver_names() -> list[str]:
@@ -28,6 +28,6 @@ def driver_names() -> list[str]:
 
 def load_driver(name: str) -> type[Driver[Any, Any]]:
     """Raises KeyError for an unknown name."""
-    target = _BUILT_IN.get(name) or _targets()[name]
+    target = BUILT_IN.get(name) or _targets()[name]
     driver: type[Driver[Any, Any]] = EntryPoint(name, target, GROUP).load()
     return driver

@@ -39,7 +39,7 @@ class RecipientSettings(Section):
 class AlertSettings(Section):
     warn_before: Duration = 86400.0
     """`failure_soon` is raised when the forecast's early bound comes within this time."""
-    warn_before_share: Share = 0.05
+    warn_fraction: Share = 0.05
     """Or within this share of the time under load, if that is longer."""
     remind_after: Duration = Policy.remind_after_s
     """When an alert that nobody has acknowledged is mailed again. The wait doubles each time."""

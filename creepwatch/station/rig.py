@@ -143,7 +143,7 @@ def setup_of(lab: Lab, rig: str, *, simulated: bool) -> Setup:
         temperature_band_degC=settings.temperature_band,
         humidity_band_pct=settings.humidity_band,
         warn_before_s=lab.alerts.warn_before,
-        warn_fraction=lab.alerts.warn_before_share,
+        warn_fraction=lab.alerts.warn_fraction,
         disturbance_period_s=lab.analysis.disturbance_period,
         simulated=simulated,
     )
