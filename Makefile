@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench soak
+.PHONY: demo test lint wheel-check bench soak
 
 demo: .venv/.product
 	$(BIN)/creepwatch demo
@@ -17,6 +17,9 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32
 	$(BIN)/lint-imports
+
+wheel-check:
+	PYTHON=$(PYTHON) bash .ci/wheel-check
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.servers
