@@ -7,7 +7,7 @@ import typer
 
 from analysis.errors import AnalysisError
 from creepwatch.cli.client import Client
-from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_WHO, DataFolder, RigName, Who
+from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_WHO, DataFolder, RigName, Who, date_and_time
 from creepwatch.cli.output import JsonFlag, print_answer
 from creepwatch.cli.reading import tell_notes
 from creepwatch.errors import CreepwatchError
@@ -73,7 +73,7 @@ def arm(
         "diameter": diameter,
         "gauge_length": gauge_length,
         "area": area,
-        "cast_at": cast_at,
+        "cast_at": None if cast_at is None else date_and_time(cast_at, "--cast-at").isoformat(),
         "load": load,
         "load_level": load_level,
         "stress": stress,
@@ -113,8 +113,8 @@ def _add_pullouts(
             curve, notes = read_pullout(file)
         except CreepwatchError as error:
             raise CreepwatchError(
-                f"--pullout: {error}\nA file that needs such options goes through `creepwatch fit capacity`, "
-                "and its results into --reference-capacity and --failure-displacement."
+                f"--pullout: {error}\n`creepwatch fit capacity` has options for reading such files. "
+                "Give its results as --reference-capacity and --failure-displacement."
             ) from None
         tell_notes(file.name, notes)
         curves.append(curve)

@@ -75,6 +75,11 @@ def check_up(lab: Lab) -> Checkup:
 def _ask_daemon(lab: Lab, adjustments: KnownAdjustments) -> dict[str, _Reading]:
     client = Client(lab.station.data)
     status = client.status()
+    if status["station"] != lab.station.name:
+        raise CreepwatchError(
+            f'The daemon on {lab.station.data} runs "{status["station"]}", not "{lab.station.name}". '
+            "Restart it, or name this lab's own folder with --data."
+        )
     errors = {each["name"]: each["last_error"] for each in status["instruments"]}
     on_rigs = {each["name"]: each for rig in status["rigs"] for each in rig["channels"]}
     on_rigs_in_file = {name for rig in lab.rigs.values() for name in rig.channels}

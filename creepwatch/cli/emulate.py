@@ -8,7 +8,15 @@ import typer
 
 from creepwatch.cli.client import Client
 from creepwatch.cli.fitting import positive
-from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_LAB, ChannelName, DataFolder, LabFile, RigName
+from creepwatch.cli.options import (
+    DEFAULT_DATA,
+    DEFAULT_LAB,
+    ChannelName,
+    DataFolder,
+    LabFile,
+    OtherDataFolder,
+    RigName,
+)
 from creepwatch.cli.reading import load_curve, reads_outside_files
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
@@ -27,12 +35,7 @@ USUAL_LENGTH_MM = 75.0
 
 
 @app.command()
-def run(
-    lab_file: LabFile = DEFAULT_LAB,
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="In place of the lab file's data folder.")
-    ] = None,
-) -> None:
+def run(lab_file: LabFile = DEFAULT_LAB, data: OtherDataFolder = None) -> None:
     """Run the daemon as `creepwatch run` does, with an emulator behind each instrument."""
     import logging
 

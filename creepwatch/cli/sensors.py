@@ -15,6 +15,7 @@ from creepwatch.cli.options import (
     RigName,
     Who,
     Yes,
+    date_and_time,
     may_ask,
 )
 from creepwatch.cli.output import JsonFlag, print_answer, tell
@@ -47,6 +48,7 @@ def calibrate(
 ) -> None:
     """Take a sensor through reference points, or calibrate it by shunt."""
     client = Client(data)
+    due = None if due is None else date_and_time(due, "--due").date().isoformat()
 
     def send(points: list[dict[str, Any]], *, keep: bool) -> dict[str, Any]:
         request = {"who": who, "points": points, "degree": degree, "shunt": shunt, "due": due}

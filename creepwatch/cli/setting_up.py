@@ -1,12 +1,12 @@
 """Commands that lead to a working lab file."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from creepwatch.cli.options import DEFAULT_LAB, LabFile
+from creepwatch.cli.options import DEFAULT_LAB, LabFile, OtherDataFolder
 from creepwatch.cli.output import JsonFlag, print_json, tell
 from creepwatch.errors import CreepwatchError
 from creepwatch.shipped import shipped_folder
@@ -44,13 +44,14 @@ def init(
 
 
 @app.command()
-def check(lab_file: LabFile = DEFAULT_LAB, as_json: JsonFlag = False) -> None:
+def check(lab_file: LabFile = DEFAULT_LAB, data: OtherDataFolder = None, as_json: JsonFlag = False) -> None:
     """Check the lab file, and read every sensor once. Exits 1 if one cannot be read."""
     from creepwatch.cli.checkup import check_up
     from creepwatch.cli.status_view import channel_table, show
     from creepwatch.config.load import load_lab
 
-    checkup = check_up(load_lab(lab_file))
+    lab = load_lab(lab_file)
+    checkup = check_up(replace(lab, station=lab.station.model_copy(update={"data": data})) if data else lab)
     if as_json:
         print_json({"ok": not checkup.problems, **asdict(checkup)})
     else:

@@ -1,10 +1,11 @@
 """A station's status, as the JSON of `/api/status`, drawn for a terminal."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -22,21 +23,26 @@ _SHOWN = {
     "degC": (1, 1, "°C"),
     "%": (1, 1, "%"),
 }
+_TITLES = ("rig", "test", "stage", "under load", "deformation", "load", "outlook")
+_WIDTH_FOR_OUTLOOK = 105
 _UNLIMITED_WIDTH = 10_000
 
 
 def show(view: RenderableType) -> None:
     """Into a pipe or a file, no line is broken."""
     console = Console(markup=False, highlight=False)
-    if not console.is_terminal:
-        console.width = _UNLIMITED_WIDTH
-    console.print(view)
+    if console.is_terminal:
+        console.print(view)
+        return
+    console.width = _UNLIMITED_WIDTH
+    with console.capture() as captured:
+        console.print(view)
+    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
 
 
 def plain_table(*titles: str, rows: Iterable[Iterable[str]] = ()) -> Table:
-    """Only the last column gives way in a narrow terminal."""
-    columns = [Column(title, no_wrap=title != titles[-1], overflow="fold") for title in titles]
-    table = Table(*columns, box=None, pad_edge=False)
+    """In a narrow terminal cells are folded, and never cut short."""
+    table = Table(*(Column(title, overflow="fold") for title in titles), box=None, pad_edge=False)
     for row in rows:
         table.add_row(*map(Text, row))
     return table
@@ -52,12 +58,26 @@ def say_value(value: float | None, unit: str) -> str:
     return "" if value is None else f"{value * factor:z.{decimals}f} {shown}"
 
 
+@dataclass(frozen=True)
+class _RigTable:
+    rigs: list[Json]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        """A narrow terminal has the outlooks below the table."""
+        shown = len(_TITLES) if options.max_width >= _WIDTH_FOR_OUTLOOK else -1
+        table = plain_table(*_TITLES[:shown])
+        for rig in self.rigs:
+            table.add_row(*map(Text, _cells(rig)[:shown]), style=_COLOURS.get(rig["severity"]))
+        yield table
+        if shown < 0:
+            yield from (
+                Text(f"{rig['name']}: {rig['test']['outlook']}") for rig in self.rigs if rig["running"]
+            )
+
+
 def status_view(status: Json) -> Group:
     """Every rig on a line, and below them whatever needs attention."""
-    table = plain_table("rig", "test", "stage", "under load", "deformation", "load", "outlook")
-    for rig in status["rigs"]:
-        table.add_row(*map(Text, _cells(rig)), style=_COLOURS.get(rig["severity"]))
-    return Group(table, *_troubles(status))
+    return Group(_RigTable(status["rigs"]), *_troubles(status))
 
 
 def rig_view(status: Json, rig: Json) -> Group:

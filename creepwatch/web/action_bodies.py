@@ -67,7 +67,7 @@ class ReseatRequest(Action):
 
 
 class ReferencePoint(Section):
-    raw: float
+    raw: float = Field(gt=-1e15, lt=1e15)
     reference: str
     """The true value, such as "5 mm"."""
 
@@ -76,7 +76,7 @@ class CalibrationRequest(Action):
     points: list[ReferencePoint] = Field(default=[], max_length=1000)
     degree: int = Field(default=1, ge=1, le=5)
     shunt: bool = False
-    due: date | None = None
+    due: date | None = Field(default=None, lt=date(2200, 1, 1))
     """When the sensor is next to be calibrated."""
     dry_run: bool = False
     """Give the result, but keep nothing."""
