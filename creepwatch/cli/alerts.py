@@ -11,7 +11,9 @@ from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_LAB, DEFAULT_WHO, DataF
 from creepwatch.cli.output import JsonFlag, print_answer, print_json, tell
 from creepwatch.errors import CreepwatchError
 
-app = typer.Typer(help="List, acknowledge and silence alerts, and test the mail.", no_args_is_help=True)
+app = typer.Typer(
+    name="alerts", help="List, acknowledge and silence alerts, and test the mail.", no_args_is_help=True
+)
 
 
 @app.command("list")

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from creepwatch.errors import CreepwatchError
+from creepwatch.web.contact import CONTACT_FILE
 
 # Longer than a shunt calibration or a reload takes.
 ANSWER_WITHIN_S = 60.0
@@ -23,8 +24,6 @@ class NoDaemon(CreepwatchError):
 
 class Client:
     def __init__(self, data: Path) -> None:
-        from creepwatch.web.contact import CONTACT_FILE
-
         self._data = data
         path = data / CONTACT_FILE
         try:
@@ -43,6 +42,9 @@ class Client:
             raise CreepwatchError(f"{path} is damaged. Restart the daemon, which writes it anew.") from None
 
     def status(self) -> dict[str, Any]:
+        # Anyone may read, so this alone shows that the daemon is the one that left this token.
+        if not self.get("access").get("may_act"):
+            raise NoDaemon(self._data)
         return self.get("status")
 
     def rig(self, name: str) -> dict[str, Any]:

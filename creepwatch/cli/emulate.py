@@ -25,7 +25,9 @@ from creepwatch.quantities import quantity, say_duration
 if TYPE_CHECKING:
     from creepwatch.emulation.scene import LoadedSpecimen, Scene
 
-app = typer.Typer(help="Rehearse with no hardware, on emulated instruments.", no_args_is_help=True)
+app = typer.Typer(
+    name="emulate", help="Rehearse with no hardware, on emulated instruments.", no_args_is_help=True
+)
 
 # By then the emulators have heard of a change.
 HEARD_S = 0.5

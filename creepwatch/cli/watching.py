@@ -12,6 +12,7 @@ from creepwatch.cli.options import DEFAULT_DATA, DataFolder
 from creepwatch.cli.output import JsonFlag, print_json, tell
 from creepwatch.errors import CreepwatchError
 from creepwatch.quantities import say_duration
+from creepwatch.web.contact import operator_link
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -81,8 +82,6 @@ def watch(
 @app.command()
 def page(data: DataFolder = DEFAULT_DATA) -> None:
     """Print the link with which a browser may operate the station. Keep it private."""
-    from creepwatch.web.contact import operator_link
-
     client = Client(data)
     client.status()
     print(operator_link(client.page_url, client.token))
