@@ -46,6 +46,12 @@ class Dossier:
         stages = {update["stage"] for update in self.updates}
         return not ({"secondary", "tertiary"} & stages or (self.hindsight and self.hindsight.onset_s))
 
+    @property
+    def failed_between_s(self) -> tuple[float, float] | None:
+        """The times under load between which the specimen failed, if it did so in a gap."""
+        between, time_zero = self.details("failed").get("between"), self.test.time_zero
+        return (max(0.0, between[0] - time_zero), between[1] - time_zero) if between and time_zero else None
+
     def details(self, kind: str) -> dict[str, Any]:
         return next((event.details for event in self.events if event.kind == kind), {})
 

@@ -33,6 +33,8 @@ def forecast_section(dossier: Dossier, zone: tzinfo) -> Section:
         pictures.append(Picture(svg, "Each forecast was made from the records up to its time alone."))
         if failed and life_s:
             tables.append(_against_outcome(updates, life_s))
+        if dossier.failed_between_s:
+            notes.append("The specimen failed in a gap, so the outcome is known only to within that gap.")
         if dossier.is_imported:
             notes.append("These forecasts and warnings were worked out at the import. Nobody was mailed.")
     else:

@@ -31,7 +31,8 @@ def results_section(dossier: Dossier, zone: tzinfo) -> Section:
     if test.time_zero is None:
         notes.append("The specimen has not been under full load, so there are no results.")
     else:
-        facts += [("Time under load", say_elapsed(dossier.under_load_s)), *_creep_facts(dossier)]
+        under_load = None if dossier.failed_between_s else say_elapsed(dossier.under_load_s)
+        facts += [("Time under load", under_load), *_creep_facts(dossier)]
         if found is None:
             notes.append("There are too few records under load to give a creep rate.")
     facts += [
@@ -92,8 +93,8 @@ def _failure_facts(dossier: Dossier, zone: tzinfo) -> Iterator[Fact]:
     test, found, life_s = dossier.test, dossier.hindsight, dossier.under_load_s
     if test.failed_at is None:
         return
-    if between := dossier.details("failed").get("between"):
-        since, until = (max(0.0, at - (test.time_zero or at)) for at in between)
+    if dossier.failed_between_s:
+        since, until = dossier.failed_between_s
         yield "Failure, by rupture", f"between {say_elapsed(since)} and {say_elapsed(until)}, in a gap"
         return
     after = say_elapsed(life_s) if life_s else "during loading"

@@ -180,3 +180,14 @@ def test_threads_draw_the_same_report(nasty):
         first, second = map(without_ids, pool.map(report_of, [nasty] * 2))
     assert first
     assert first == second
+
+
+def test_a_failure_in_a_gap_is_given_no_exact_time(tmp_path):
+    between = [LOADED_AT + 1, LOADED_AT + 2 * HOUR]
+    failed = Event(between[1], "failed", "Failed", "rig-1", 1, details={"between": between})
+    records = anchor_records(np.zeros(1), np.ones(1))
+    stock(tmp_path, records, entities=[failed], state=State.FAILED, failed_at=between[1])
+    page = report_of(tmp_path)
+    assert rows_of(page)["Failure, by rupture"] == ["between 1 s and 2 h, in a gap"]
+    assert "Time under load" not in rows_of(page)
+    assert ">Failed in a gap, between 1 s and 2 h after loading<" in page
