@@ -87,7 +87,7 @@ def import_(
     as_json: JsonFlag = False,
 ) -> None:
     """Put earlier tests into the store, also while the daemon runs."""
-    from creepwatch.files.importing import import_curve
+    from creepwatch.files.importing import ending_of, import_curve
     from creepwatch.files.timeline import utc_of
     from creepwatch.life_files import load_life_model
     from creepwatch.store.store import Store
@@ -96,6 +96,8 @@ def import_(
     dated = utc_of(date, "--date", options) if date else None
     tests = load_series(files, options).tests
     curves = [_as_told(test, stress, temperature) for test in tests]
+    for test, curve in zip(tests[1:], curves[1:], strict=True):  # a doubt must not leave half a series stored
+        ending_of(curve, test.name, test.failed if failed is None else failed)
     results = []
     with Store(data) as store:
         for test, curve, free_name in zip(tests, curves, _free_names(store, tests, name), strict=True):
@@ -111,6 +113,7 @@ def import_(
                     failed=test.failed if failed is None else failed,
                     material=material or str(test.other.get("material", "")) or None,
                     model=life_model,
+                    simulated=test.other.get("simulated") == "yes",
                     progress=progress,
                 )
             results.append({"test": stored.name, "records": len(curve.t_s), "state": stored.state.value})

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from creepwatch.files.dates import read_dates, settle_order
 from creepwatch.files.layout import kind_of
 from creepwatch.files.numbers import NumberReader, is_missing, split_number
+from creepwatch.files.spans import Spans
 from creepwatch.files.table import Column, Kind
 from creepwatch.files.titles import Title
 
@@ -22,6 +23,15 @@ _MINUTES_IN_TITLE = re.compile(r"(?i)(?<![:\w])(mm?|min):(ss?|sec)\b")
 def sample_of(cells: Sequence[str]) -> list[str]:
     filled = [cell for cell in cells if cell]
     return filled[:: 1 + len(filled) // _SAMPLE_CELLS]
+
+
+def _texts(cells: Sequence[str]) -> NDArray[Any]:
+    """Equal cells share one string."""
+    if isinstance(cells, Spans):
+        changes = cells.changes()
+        return _texts(list(cells[changes])).repeat(np.diff(changes, append=len(cells)))
+    shared = {cell: cell.strip() for cell in set(cells)}
+    return np.fromiter(map(shared.__getitem__, cells), object, len(cells))
 
 
 class ColumnBuilder:
@@ -43,8 +53,8 @@ class ColumnBuilder:
             units = Counter(split[1] for cell in sample if (split := split_number(cell)))
             self.numbers.unit = max(units, key=units.__getitem__, default="")
 
-    def convert(self, cells: Sequence[str], mark: str | None = None) -> NDArray[Any]:
-        if self.kind is Kind.EMPTY and any(cells):
+    def convert(self, cells: Sequence[str]) -> NDArray[Any]:
+        if self.kind is Kind.EMPTY and (cells.lengths.any() if isinstance(cells, Spans) else any(cells)):
             self._choose_kind(sample_of(cells))
             earlier = sum(map(len, self.pieces))
             if self.kind is not Kind.EMPTY and earlier:
@@ -52,14 +62,11 @@ class ColumnBuilder:
         if self.kind is Kind.EMPTY:
             return np.full(len(cells), np.nan)
         if self.kind is Kind.TEXT:
-            if cells.count(cells[0]) == len(cells):
-                return np.array([cells[0].strip()], object).repeat(len(cells))
-            shared = {cell: cell.strip() for cell in set(cells)}
-            return np.fromiter(map(shared.__getitem__, cells), object, len(cells))
-        return self.numbers.read(cells, mark) if self.kind is Kind.NUMBER else read_dates(cells, self.kind)
+            return _texts(cells)
+        return self.numbers.read(cells) if self.kind is Kind.NUMBER else read_dates(cells, self.kind)
 
     def note_unreadable(self, cells: Iterable[str]) -> None:
-        for cell, times in Counter(filter(None, cells)).items():
+        for cell, times in Counter(cells).items():
             if not is_missing(cell.strip()):
                 self.unreadable += times
                 self.first_unreadable = self.first_unreadable or cell.strip()
@@ -74,7 +81,7 @@ class ColumnBuilder:
                 day_first = bool(order["day_first"])
             values, doubt = settle_order(values, day_first)
             values = values / 60 if self.kind is Kind.CLOCK and self._in_minutes else values.copy()
-        elif self.kind is not Kind.TEXT:
+        elif self.kind is Kind.NUMBER:
             values[np.isinf(values)] = np.nan
         unit = "s" if self.kind is Kind.CLOCK else self.numbers.unit or self.title.unit
         return Column(self.title.name, unit, values, self.kind, self.title.text, doubt)

@@ -13,6 +13,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from creepwatch.files.numbers import LONGEST_VALUE
+from creepwatch.files.spans import WIDEST, Spans
 from creepwatch.files.table import Kind
 
 DAY_S = 86_400
@@ -85,6 +86,9 @@ def _midnight(year: Floats, month: Floats, day: Floats) -> Floats:
 
 def _packed(cells: Sequence[str]) -> bytes:
     """One byte for each character, and a zero after each cell."""
+    alike = isinstance(cells, Spans) and cells.lengths.min() == cells.lengths.max() < WIDEST
+    if isinstance(cells, Spans) and alike and (packed := cells.padded().tobytes()).isascii():
+        return packed
     return ("\0".join(cells) + "\0").encode("latin-1", "replace")
 
 
@@ -94,15 +98,15 @@ class _Fields:
     def __init__(self, match: re.Match[str], cells: bytes) -> None:
         self.match = match
         self.found = {name: text.lower() for name, text in match.groupdict().items() if text}
-        self.codes = np.frombuffer(cells, np.uint8).reshape(-1, len(match.string) + 1)
+        self.codes = np.frombuffer(cells, np.uint8).reshape(-1, len(match.string) + 1).T.copy()
 
     def __getitem__(self, name: str) -> Floats:
         """The field of each cell, or a single number where all have the same."""
         start, end = self.match.span(name) if name in self.found else (0, 0)
         number = np.zeros(1)
-        for digits in self.codes.T[start:end]:
-            number = number * 10 + (digits - ord("0"))
-        return number[:1] if (number == number[0]).all() else number
+        for digits in self.codes[start:end]:
+            number = number * 10 + (digits[: 1 if digits.min() == digits.max() else None] - ord("0"))
+        return number
 
     def time_of_day(self) -> Floats:
         hour, minute, second = self["hour"], self["minute"], self["second"]
@@ -144,6 +148,7 @@ def read_dates(cells: Sequence[str], kind: Kind) -> Floats:
     if shapes == shapes[: len(cells[0]) + 1] * len(cells):
         groups: list[tuple[str, slice | list[int], bytes]] = [(cells[0], slice(None), packed)]
     else:
+        cells = list(cells)
         for row, shape in enumerate(shapes.split(b"\0")[:-1]):
             rows_by_shape[shape].append(row)
         groups = [

@@ -9,27 +9,29 @@ from typing import TextIO
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import limits
-from creepwatch.files.dialect import SPACES, find_delimiter, split_columns, split_lines, split_spaced_header
+from creepwatch.files.dialect import find_delimiter, split_lines, split_spaced_header
 from creepwatch.files.grid import Grid, tidy_rows
 from creepwatch.files.layout import Layout, find_layout, kind_of
 from creepwatch.files.loggers import as_plain_text
 from creepwatch.files.options import ReadOptions
+from creepwatch.files.spans import SPACES, split_columns
 from creepwatch.files.table import Kind, Progress, Table
 from creepwatch.files.text import STRAY_BYTES, find_encoding, lines_of
 from creepwatch.files.titles import Row
 
 Lines = list[str]
 
-_BLOCK_CHARACTERS = 1 << 17
+_BLOCK_CHARACTERS = 1 << 19
 _HEAD_DATA_LINES = 300  # enough to outweigh a preamble's table of results
-_STARTS_WITH_A_NUMBER = re.compile(r'[\s",;]*[-+]?\d')
+_LIKE_DATA = re.compile(r'[\s",;]*[-+]?\d|[^\t,;]*(?:[\t,;]["\s]*[-+]?\d[^\t,;]*){3}')
+_BLANK_LINES = re.compile("\n\n+")
 _PADDING = re.compile("[\0\x1a\ufeff]")  # left by a power cut, by DOS, and by joining files
 _TAIL_CHARACTERS = 1 << 15
 _NEIGHBOURS = 20  # lines that a last line is compared with
 
 
 def _check_line_count(path: Path) -> None:
-    if path.stat().st_size > limits.MAX_ROWS:
+    if path.stat().st_size > 2 * limits.MAX_ROWS:
         feeds = returns = 0
         with path.open("rb") as file:
             while block := file.read(1 << 22):
@@ -42,7 +44,8 @@ def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[str]:
     """Whole lines, a block at a time. Only the file's last line can lack its line end."""
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(limits.MAX_LINE_CHARACTERS + 1)
-        limits.check_limit(len(rest.strip("\0")), limits.MAX_LINE_CHARACTERS, "characters in one line")
+        last_line = text[text.rfind("\n") + 1 :] + rest
+        limits.check_limit(len(last_line.strip("\0\n")), limits.MAX_LINE_CHARACTERS, "characters in one line")
         text += rest
         if any(mark in text for mark in "\0\x1a\ufeff"):
             text = _PADDING.sub("", text)
@@ -54,13 +57,13 @@ def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[str]:
 def _split_head(blocks: Iterator[str]) -> tuple[Lines, Iterator[str]]:
     head: Lines = []
     data_lines = 0
-    for block in map(lines_of, blocks):
-        for index, line in enumerate(block, 1):
-            data_lines += bool(_STARTS_WITH_A_NUMBER.match(line))
-            enough = data_lines >= _HEAD_DATA_LINES or len(head) + index > limits.MAX_PREAMBLE_LINES
-            if enough and len(block) - index > _NEIGHBOURS:
-                return head + block[:index], chain(["".join(block[index:])], blocks)
-        head += block
+    for block in blocks:
+        rest = io.StringIO(block)
+        for line in iter(rest.readline, ""):
+            head.append(line)
+            data_lines += bool(_LIKE_DATA.match(line))
+            if data_lines >= _HEAD_DATA_LINES or len(head) > limits.MAX_PREAMBLE_LINES:
+                return head, chain(filter(None, [rest.read()]), blocks)
     return head, blocks
 
 
@@ -97,7 +100,16 @@ class _Body:
             cut_off = self._drops_last(split_lines(recent, self.delimiter))
             text = text[: text.rfind("\n") + 1] if cut_off else text + "\n"
         self.before = text
-        if text and not text.isspace() and not self._add_regular(text):
+        if not text or text.isspace():
+            return
+        columns = split_columns(text, self.delimiter, self.grid.width)
+        if not columns and '"' not in text and "\n\n" in text:
+            columns = split_columns(
+                _BLANK_LINES.sub("\n", text).lstrip("\n"), self.delimiter, self.grid.width
+            )
+        if columns:
+            self.grid.add_columns(columns)
+        else:
             self.add_rows(split_lines(lines_of(text), self.delimiter))
 
     def _drops_last(self, rows: Sequence[Row]) -> bool:
@@ -113,15 +125,6 @@ class _Body:
                     self.grid.drop("with too few cells", row)
             rows = [row for row in rows if len(row) >= self.grid.width]
         self.grid.add_rows(rows)
-
-    def _add_regular(self, text: str) -> bool:
-        to_points = self.grid.has_only_decimal_commas and self.delimiter != "," and "." not in text
-        columns = split_columns(
-            text.replace(",", ".") if to_points else text, self.delimiter, self.grid.width
-        )
-        if columns:
-            self.grid.add_columns(columns, "." if to_points else None)
-        return bool(columns)
 
 
 def _check_titles(grid: Grid, layout: Layout, data: Sequence[Row], delimiter: str) -> None:

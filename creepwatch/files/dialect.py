@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.layout import is_comment, kind_of, weight_as_data
+from creepwatch.files.spans import SPACES
 from creepwatch.files.table import Kind
 from creepwatch.files.titles import Row, split_title
 from creepwatch.files.units import is_unit
 
-SPACES = " "
 _CANDIDATES = ("\t", ";", "|", ",", SPACES)  # each is rarer inside a cell than the next
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _SAMPLE_LINES = 60
@@ -28,31 +28,6 @@ def split_lines(lines: Sequence[str], delimiter: str) -> list[Row]:
         return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:  # a quote that is never closed must not swallow the lines after it
         return [_split_alone(line, delimiter) for line in lines]
-
-
-def _without_quotes(text: str, delimiter: str) -> str | None:
-    """None if the quotes matter: if a pair holds a delimiter, a line end or another quote."""
-    encoded = text.encode(errors="replace")
-    marks = encoded.translate(None, bytes(set(range(256)) - set(f'"\n{delimiter}'.encode())))
-    if b'"""' in marks or 2 * marks.count(b'""') != marks.count(b'"'):
-        return None
-    return encoded.translate(None, b'"').decode()
-
-
-def split_columns(text: str, delimiter: str, width: int) -> list[list[str]] | None:
-    """The quick way to split whole lines, or None unless each has just `width` cells."""
-    if '"' in text and (delimiter == SPACES or not (text := _without_quotes(text, delimiter) or "")):
-        return None
-    # Each line end becomes a cell, which shows whether the lines are all as long.
-    end = "\0" if delimiter == SPACES else "\n"
-    marked = text.replace("\n", f"{delimiter}{end}{delimiter}")
-    cells = marked.split() if delimiter == SPACES else marked.split(delimiter)
-    rows, step = (len(marked) - len(text)) // 2, len(cells) and cells.index(end) + 1
-    if step <= width or len(cells) // step != rows or cells[step - 1 :: step].count(end) != rows:
-        return None
-    if any(any(cells[index::step]) for index in range(width, step - 1)):  # more than trailing delimiters
-        return None
-    return [cells[index : rows * step : step] for index in range(width)]
 
 
 def _split_alone(line: str, delimiter: str) -> Row:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress, islice, pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from creepwatch.files.layout import COMMENT_MARKS, Layout, filled_width, is_comm
 from creepwatch.files.limits import check_shape
 from creepwatch.files.numbers import decimal_mark, is_missing
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.table import Kind, Table, count
+from creepwatch.files.spans import chosen
+from creepwatch.files.table import Table, count
 from creepwatch.files.titles import Row, Title, listed_titles, read_facts, read_titles, split_title
 from creepwatch.files.units import is_unit
 from creepwatch.files.vocabulary import TIME, quantities_named
@@ -53,12 +54,14 @@ class Grid:
         header = [row for row in map(uncomment, head[layout.header]) if any(row)]
         titles, header_rows = read_titles(header, layout.width)
         above = [row for row in map(uncomment, head[: layout.header.stop]) if any(row)]
+        if sum(bool(title.text) for title in titles) < layout.width:
+            titles = listed_titles(read_facts(above), layout.width) or titles
         self._facts = read_facts(above[: len(above) - header_rows])
         self._header = [_words(row) for row in header[len(header) - header_rows :]]
         self._known_rows = [_words(row) for row in above[-_KNOWN_ROWS:]]
         self._other_titles: Row = []
         self._passed_over = layout.passed_over
-        self.titles = titles = titles or listed_titles(self._facts, layout.width)
+        self.titles = titles
         self.titled_width = filled_width([title.text or title.name for title in titles])
         self.width = max(layout.width, self.titled_width)
         check_shape(0, self.width)
@@ -87,10 +90,6 @@ class Grid:
         columns: list[Sequence[str]] = list(islice(zip_longest(*rows, fillvalue=""), self.width))
         return columns + [[""] * len(rows)] * (self.width - len(columns))
 
-    @property
-    def has_only_decimal_commas(self) -> bool:
-        return all(each.kind is Kind.NUMBER and each.numbers.mark == "," for each in self._columns)
-
     def drop(self, reason: str, row: Row, rows: int = 1) -> None:
         times, first = self._dropped.get(reason, (0, " ".join(" ".join(row).split())[:40]))
         self._dropped[reason] = times + rows, first
@@ -106,9 +105,8 @@ class Grid:
         if kept:
             self.add_columns(self._transpose(kept))
 
-    def add_columns(self, cells: Sequence[Sequence[str]], mark: str | None = None) -> None:
-        """`mark` is given where the cells were rewritten with that decimal mark."""
-        pieces = [column.convert(each, mark) for column, each in zip(self._columns, cells, strict=True)]
+    def add_columns(self, cells: Sequence[Sequence[str]]) -> None:
+        pieces = [column.convert(each) for column, each in zip(self._columns, cells, strict=True)]
         gaps = {
             index: np.isnan(piece if piece.ndim == 1 else np.fmax(*piece.T))
             for index, piece in enumerate(pieces)
@@ -121,7 +119,7 @@ class Grid:
         self._leave_other_tables(cells, np.flatnonzero(no_values).tolist() if gaps else [], keep)
         for index, gap in gaps.items():
             if gap.any():
-                self._columns[index].note_unreadable(compress(cells[index], (gap & keep).tobytes()))
+                self._columns[index].note_unreadable(chosen(cells[index], gap & keep))
         self._append(pieces if keep.all() else [piece[keep] for piece in pieces])
 
     def _leave_other_tables(

@@ -2,7 +2,7 @@
 
 import time
 
-from analysis.hindsight import analyze
+from analysis.hindsight import Hindsight, analyze
 from analysis.life.model import LifeModel
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.curves import Curve
@@ -33,6 +33,13 @@ def _add_records(
         progress((start + len(block)) / len(records))
 
 
+def ending_of(curve: Curve, name: str, failed: bool | None) -> Hindsight:
+    ending = analyze(curve.t_s, curve.strain, curve.stress_MPa, curve.temperature_degC, failed)
+    if failed is None and ending.in_doubt:
+        raise CreepwatchError(f"{name}: did it fail? {ending.reason} Say so with --failed or --running")
+    return ending
+
+
 def import_curve(
     store: Store,
     curve: Curve,
@@ -49,9 +56,7 @@ def import_curve(
 
     `loaded_at` is in UTC seconds since 1970. Without `failed`, the curve's end must leave no doubt.
     """
-    ending = analyze(curve.t_s, curve.strain, curve.stress_MPa, curve.temperature_degC, failed)
-    if failed is None and ending.in_doubt:
-        raise CreepwatchError(f"{name}: did it fail? {ending.reason} Say so with --failed or --running")
+    ending = ending_of(curve, name, failed)
     specimen = Specimen(material=material, gauge_length_mm=curve.gauge_length_mm)
     test = CreepTest(name, RIG, State.IMPORTING, loaded_at, specimen, Setup(RIG, simulated=simulated))
     test.time_zero, test.initial_strain = loaded_at, ending.initial_strain

@@ -17,6 +17,7 @@ from creepwatch.files.vocabulary import TIME
 COMMENT_MARKS = ("#", "%", "//", "!", "```")
 _LONE_VALUE_WEIGHT = 0.02  # a row with one value is more often a preamble's than a table's
 _LONE_VALUES_WEIGHT = 1.5  # all such rows together weigh less than two rows of values
+_MOST_NOTES_ROWS = 100
 _NOTES_ROWS = 4  # so many rows between the units and the data describe the channels
 
 
@@ -103,7 +104,7 @@ def _first_writing(rows: Sequence[Row], roles: Sequence[str], header: int) -> in
 
 def _above_channel_notes(rows: Sequence[Row], roles: Sequence[str], width: int) -> slice | None:
     """The names and units, where many rows of settings, a cell for each channel, follow them."""
-    for index in reversed(range(1, len(rows))):
+    for index in reversed(range(max(1, len(rows) - _MOST_NOTES_ROWS), len(rows))):
         cells = [cell for cell in rows[index] if cell]
         if filled_width(rows[index]) > width:
             return None

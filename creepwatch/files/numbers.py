@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
 
+import numpy as np
 from fastnumbers import try_array
 
 from analysis.arrays import Floats
+from creepwatch.files.spans import Spans
 from creepwatch.files.units import is_unit
 
 LONGEST_VALUE = 60  # characters; a date with weekday, month name and zone is shorter
@@ -77,11 +79,18 @@ class NumberReader:
         self.unit = unit  # as it stands beside each number
         self.doubt: str | None = None
 
-    def read(self, cells: Sequence[str], mark: str | None = None) -> Floats:
-        """`mark` is given for cells that were rewritten with it."""
+    def read(self, cells: Sequence[str]) -> Floats:
+        if not isinstance(cells, Spans):
+            return self._read_texts(cells)
+        values = cells.plain_numbers(self.mark or ".")
+        if (others := np.isnan(values) & (cells.lengths > 0)).any():
+            values[others] = self._read_texts(list(cells[others]))
+        return values
+
+    def _read_texts(self, cells: Sequence[str]) -> Floats:
         if self.mark is None and "," in "".join(cells):
             self._settle_mark(cells)
-        mark = mark or self.mark or "."
+        mark = self.mark or "."
         if mark == ",":
             joined = "\0".join(cells)
             if "." in joined:  # these points may group thousands

@@ -1,6 +1,7 @@
 """A series of tests: from curves, from a table of rates and lives, or from a list of files."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -27,6 +28,7 @@ from creepwatch.files.vocabulary import (
     plain_words,
 )
 
+_FEW_FILES = 3
 _FILE_TITLE = re.compile(r"(file|path|datei|pfad)( ?name)?|curve|kurve")
 _FILE_NAME = re.compile(r".+\.(csv|tsv|txt|dat|asc|lis|xlsx|tdms|lvm|parquet)", re.IGNORECASE)
 _NAME_TITLE = re.compile(r"((specimen|sample|test|probe|proben|versuch) ?)?(id|name|no|nr|number)?")
@@ -98,6 +100,13 @@ def _left_out(names: Sequence[str], reason: str) -> list[str]:
     return [f"left out {count(len(names), 'test')} {reason} ({listed})"] if names else []
 
 
+def _told_once(by_file: Sequence[tuple[str, str]]) -> list[str]:
+    """What is so in many files is said once, or it would bury what was dropped from one of them."""
+    files = Counter(note for _, note in by_file if not note.startswith("dropped"))
+    shared = [f"{times} files: {note}" for note, times in files.items() if times > _FEW_FILES]
+    return shared + [f"{name}: {note}" for name, note in by_file if files[note] <= _FEW_FILES]
+
+
 def _described(
     table: Table, options: ReadOptions, names: Column | None, used: Sequence[Column], notes: list[str]
 ) -> dict[int, SeriesTest]:
@@ -161,16 +170,16 @@ def _with_curve(test: SeriesTest, curve: Curve) -> SeriesTest:
 
 def _from_list(table: Table, files: Column, options: ReadOptions, progress: Progress) -> Series:
     """The options are meant for the listed files, so the list itself is read without them."""
-    notes, tests = list(table.notes), []
+    notes, tests, by_file = list(table.notes), [], []
     for row, test in _described(table, NO_OPTIONS, files, [files], notes).items():
         if not files.values[row]:
             notes += _left_out([test.name], "with no file")
             continue
         curve = read_curve(Path(table.source).parent / test.name.replace("\\", "/"), options)
-        notes += [f"{test.name}: {note}" for note in curve.notes]
+        by_file += [(test.name, note) for note in curve.notes]
         tests.append(_with_curve(replace(test, name=curve.name), curve))
         progress((row + 1) / table.rows)
-    return Series(tuple(tests), tuple(notes))
+    return Series(tuple(tests), (*notes, *_told_once(by_file)))
 
 
 def _names_files(column: Column) -> bool:
@@ -196,7 +205,7 @@ def _lives_options(table: Table, options: ReadOptions) -> ReadOptions | None:
 def _from_own(table: Table, options: ReadOptions) -> Series:
     curve = curve_of(table, table.source, options)
     other: dict[str, str | float] = {
-        name: said for name in ("material", "rig") if (said := fact(table, name))
+        name: said for name in ("material", "rig", "simulated") if (said := fact(table, name))
     }
     return Series(
         (_with_curve(SeriesTest(curve.name, failed=curve.failed, other=other), curve),), curve.notes
@@ -234,9 +243,10 @@ def read_series(
     named = [Path(path) for path in paths]
     files = list({path.resolve(): path for path in named}.values())
     tests: list[SeriesTest] = []
+    by_file: list[tuple[str, str]] = []
     notes = [f"left out {count(len(named) - len(files), 'file')} named twice"] if files != named else []
     for index, path in enumerate(files):
         series = _from_file(path, options, _share_of(progress, index, len(files)))
         tests += series.tests
-        notes += [f"{path.name}: {note}" for note in series.notes]
-    return Series(tuple(tests), tuple(notes))
+        by_file += [(path.name, note) for note in series.notes]
+    return Series(tuple(tests), (*notes, *_told_once(by_file)))

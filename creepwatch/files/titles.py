@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from creepwatch.files.numbers import split_number
 from creepwatch.files.units import is_unit, same_unit, tidy
@@ -40,6 +41,7 @@ def _bracketed(text: str) -> Title | None:
     return Title(" ".join(name.split()).strip(" _/,"), unit or None, text)
 
 
+@lru_cache(maxsize=4096)
 def split_title(text: str) -> Title:
     """Part "Time (h)", "Zeit in h" or "time_h" into a name and a unit."""
     text = " ".join(text.split())

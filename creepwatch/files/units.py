@@ -7,6 +7,7 @@ and loading pint takes longer than reading an ordinary file.
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 Conversion = tuple[float, float]
 """The factor, and then the offset, that lead to the unit used inside."""
@@ -14,6 +15,7 @@ Conversion = tuple[float, float]
 Dimension = Callable[[str], Conversion | None]
 
 
+@lru_cache(maxsize=4096)
 def tidy(unit: str) -> str:
     """One spelling for what differs only in case, spacing, brackets or look-alike characters."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).strip("[]() ")
@@ -113,5 +115,6 @@ def same_unit(one: str, other: str) -> bool:
     return all(dimension(one) == dimension(other) for dimension in _ALL)
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     return any(dimension(text) for dimension in _ALL)

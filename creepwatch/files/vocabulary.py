@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from creepwatch.files import units
 
@@ -12,6 +13,7 @@ _AT_FAILURE = r"rupture|failure|fracture|break|bruch|versagen"
 _DEFORMATION = r"extens|elongation|deformation|verformung|verlangerung|creep|kriech|stauchung|compression"
 
 
+@lru_cache(maxsize=4096)
 def plain_words(name: str) -> str:
     """A name in lower case, without accents, and with spaces between its words and numbers."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)", " ", name)
@@ -125,4 +127,6 @@ _IN_TITLES = (TIME, STRAIN, DISPLACEMENT, FORCE, STRESS, TEMPERATURE, RATE, LIFE
 
 def quantities_named(name: str) -> list[Quantity]:
     """All that a column of this name might hold."""
+    if not any(map(str.isalpha, name)):
+        return []
     return [quantity for quantity in _IN_TITLES if quantity.is_named(name, vaguely=True)]

@@ -73,6 +73,14 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path, monkeypatch, p
         read_table(tmp_path / "a.xlsx")
 
 
+def test_a_workbook_that_is_packed_too_tightly_is_refused(tmp_path):
+    workbook(tmp_path / "a.xlsx", data=CURVE)
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet9.xml", "<row/>" * 2_000_000)
+    with pytest.raises(CreepwatchError, match="200 times as large when unpacked"):
+        read_table(tmp_path / "a.xlsx")
+
+
 def test_tdms_waveforms_of_two_rates_share_one_time_column(tmp_path):
     with TdmsWriter(tmp_path / "a.tdms") as writer:
         writer.write_segment(

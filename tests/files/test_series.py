@@ -20,11 +20,21 @@ def test_curves_say_nothing_of_their_outcome(write):
     assert "left out 1 file named twice" in series.notes
 
 
+def test_what_many_files_share_is_said_once(write):
+    paths = [write(CURVE + "10,3,1\n" * (name == "d"), name=f"{name}.csv") for name in "abcd"]
+    assert read_series(paths).notes == (
+        '4 files: time: "time" in s',
+        '4 files: strain: "strain" in %',
+        "d.csv: dropped 1 row with a repeated time",
+    )
+
+
 def test_a_table_of_lives(write):
     series = read_series(
         [
             write(
-                "Probe;Harz;Spannung [N/mm²];Standzeit [h];min. Kriechrate [%/h];Bruchdehnung [%];Durchläufer\n"
+                "Probe;Harz;Spannung [N/mm²];Standzeit [h];min. Kriechrate [%/h];"
+                "Bruchdehnung [%];Durchläufer\n"
                 "A;EP;12,5;2;0,36;3;nein\nB;EP;10;50;0;;ja\nC;VE;9;;0,1;2;nein\nD;VE;9;7;0,1;2;\n"
                 "Mittelwert;;10;20;0,1;2;\n"
             )

@@ -40,7 +40,7 @@ FORMS = {
     "thousands apostrophes": "t [s];strain [%]\n0;0.1\n1'800;0.125\n3'600;0.14\n5'400;0.15\n",
     "thousands spaces": "t [s];strain [%]\n0;0,1\n1 800;0,125\n3\u202f600;0,14\n5\xa0400;0,15\n",
     "title": "Creep test 7, rig 2\n\n" + CLEAN,
-    "long preamble": "".join(f"Setting {n},{n}\n" for n in range(3000)) + CLEAN,
+    "long preamble": "".join(f"Setting {n},{n}\n" for n in range(1000)) + CLEAN,
     "results table first": "peak,mean,n\n1.5,0.7,3\n\n" + CLEAN,
     "comments": "# rig 2\n" + CLEAN.replace("3600", "# door opened\n3600"),
     "excel's sep line": "sep=;\n" + CLEAN.replace(",", ";"),

@@ -1,0 +1,126 @@
+"""Cells that stay in the bytes of their block. Making a string of each would take most of the time."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.arrays import Floats
+
+Bytes = NDArray[np.uint8]
+Places = NDArray[np.intp]
+
+SPACES = " "
+WIDEST = 64  # bytes of a cell that are looked at together
+_EXACT_DIGITS = 15  # so many make a whole number that a float holds, and one division rounds it right
+_POWERS = np.array([float(10**exponent) for exponent in range(WIDEST)])
+_QUOTE, _LINE_END = b'"\n'
+
+
+class Spans(Sequence[str]):
+    """One column of a block."""
+
+    def __init__(self, data: bytes, starts: Places, ends: Places) -> None:
+        self._data, self._starts, self.lengths = data, starts, ends - starts
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    @overload
+    def __getitem__(self, rows: int) -> str: ...
+    @overload
+    def __getitem__(self, rows: "slice | NDArray[Any]") -> "Spans": ...
+    def __getitem__(self, rows: Any) -> Any:
+        start, end = self._starts[rows], self._starts[rows] + self.lengths[rows]
+        return self._data[start:end].decode() if isinstance(rows, int) else Spans(self._data, start, end)
+
+    def __iter__(self) -> Iterator[str]:
+        if not len(self) or self.lengths.max() >= WIDEST:
+            return map(self.__getitem__, range(len(self)))
+        return map(bytes.decode, self.padded().view(f"S{self.lengths.max() + 1}").ravel().tolist())
+
+    def _window(self, width: int) -> Bytes:
+        windows = np.ndarray(len(self._data) - width, f"V{width}", self._data, strides=(1,))
+        return windows[self._starts].view(np.uint8).reshape(-1, width)
+
+    def padded(self) -> Bytes:
+        """A row for each cell, filled up with at least one zero. For cells shorter than `WIDEST`."""
+        width = int(self.lengths.max()) + 1
+        window = self._window(width)
+        if self.lengths.min() == width - 1:
+            window[:, -1] = 0
+        else:
+            window *= np.arange(width, dtype=np.uint8) < self.lengths.astype(np.uint8)[:, None]
+        return window
+
+    def changes(self) -> Places:
+        """The rows that may differ from the row before."""
+        if self.lengths.max() >= WIDEST:
+            return np.arange(len(self))
+        texts = self.padded().view(f"S{self.lengths.max() + 1}").ravel()
+        return np.flatnonzero(np.r_[True, texts[1:] != texts[:-1]])
+
+    def plain_numbers(self, mark: str) -> Floats:
+        """The cells that are like -12.5, exactly as `float` reads them. All others are NaN."""
+        lengths = np.minimum(self.lengths, WIDEST).astype(np.uint8)
+        places = np.arange(min(int(lengths.max()), _EXACT_DIGITS + 2) or 1, dtype=np.uint8)[:, None]
+        codes = self._window(len(places)).T.copy() * (places < lengths)
+        is_digit, is_mark = codes - ord("0") < 10, codes == ord(mark)
+        whole = np.zeros(len(self))
+        for factor, digit in zip(is_digit * np.uint8(9) + 1, (codes - ord("0")) * is_digit, strict=True):
+            whole *= factor
+            whole += digit
+        digits, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
+        negative = codes[0] == ord("-")
+        plain = (digits + marks + (negative | (codes[0] == ord("+"))) == lengths) & (marks <= 1)
+        plain &= (digits > 0) & (digits <= _EXACT_DIGITS)
+        decimals = ((lengths - 1 - places) * is_mark).max(axis=0)
+        whole /= _POWERS.take(decimals)
+        np.negative(whole, out=whole, where=negative)
+        whole[~plain] = np.nan
+        return whole
+
+
+def _between_spaces(codes: Bytes) -> tuple[Places, Places] | None:
+    line_ends = np.flatnonzero(codes == _LINE_END)
+    edges = np.flatnonzero(np.diff(codes > ord(" "), prepend=False))
+    if not len(edges) or len(edges) % (2 * len(line_ends)):
+        return None
+    starts, ends = edges[::2].reshape(len(line_ends), -1), edges[1::2].reshape(len(line_ends), -1)
+    regular = (ends[:, -1] <= line_ends).all() and (starts[1:, 0] > line_ends[:-1]).all()
+    return (starts, ends) if regular else None
+
+
+def _between(codes: Bytes, delimiter: int) -> tuple[Places, Places] | None:
+    is_line_end = codes == _LINE_END
+    ends, rows = np.flatnonzero(is_line_end | (codes == delimiter)), np.count_nonzero(is_line_end)
+    if len(ends) % rows or not is_line_end[ends.reshape(rows, -1)[:, -1]].all():
+        return None
+    return np.r_[0, ends[:-1] + 1].reshape(rows, -1), ends.reshape(rows, -1)
+
+
+def split_columns(text: str, delimiter: str, width: int) -> list[Spans] | None:
+    """Whole lines as columns. None unless each has `width` cells, with quotes only around whole cells."""
+    if not delimiter.isascii():
+        return None
+    data = text.encode(errors="replace") + bytes(WIDEST + 1)
+    codes = np.frombuffer(data, np.uint8)[: -WIDEST - 1]
+    if not (found := _between_spaces(codes) if delimiter == SPACES else _between(codes, ord(delimiter))):
+        return None
+    starts, ends = found
+    if '"' in text:
+        quoted = (codes.take(starts) == _QUOTE) & (codes.take(ends - 1) == _QUOTE) & (ends - starts > 1)
+        if 2 * np.count_nonzero(quoted) != np.count_nonzero(codes == _QUOTE):
+            return None
+        starts, ends = starts + quoted, ends - quoted
+    if starts.shape[1] < width or (ends[:, width:] > starts[:, width:]).any():
+        return None
+    return [Spans(data, starts[:, index].copy(), ends[:, index]) for index in range(width)]
+
+
+def chosen(cells: Sequence[str], rows: NDArray[np.bool_]) -> list[str]:
+    """The cells of these rows, without the empty ones."""
+    if isinstance(cells, Spans):
+        return list(cells[rows & (cells.lengths > 0)])
+    return [cell for row in np.flatnonzero(rows).tolist() if (cell := cells[row])]

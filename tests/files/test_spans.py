@@ -1,0 +1,68 @@
+"""The quick way through a long file gives what Python's own `float` and `csv` give."""
+
+import csv
+import io
+import re
+from datetime import UTC, datetime
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from creepwatch.files.dates import read_dates
+from creepwatch.files.numbers import NumberReader
+from creepwatch.files.spans import split_columns
+from creepwatch.files.table import Kind
+
+NUMBERS = st.floats(-1e9, 1e9).flatmap(
+    lambda number: st.sampled_from(
+        [f"{number:{form}}" for form in ("", ".0f", ".3f", "+.6f", ".4E", "12.2f")]
+    )
+)
+
+
+def column_of(cells):
+    return split_columns("".join(f"x;{cell}\n" for cell in cells), ";", 2)[1]
+
+
+@given(st.lists(NUMBERS | st.just(""), min_size=1), st.sampled_from(".,"))
+def test_numbers_are_read_to_the_last_bit(cells, mark):
+    read = NumberReader(mark).read(column_of([cell.replace(".", mark) for cell in cells]))
+    np.testing.assert_array_equal(read, [float(cell or "nan") for cell in cells])
+
+
+@given(st.lists(st.text("019.-+ e:/", max_size=5), min_size=20, max_size=20))
+def test_nothing_else_passes_for_a_plain_number(cells):
+    expected = [float(cell) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", cell) else np.nan for cell in cells]
+    np.testing.assert_array_equal(column_of(cells).plain_numbers("."), expected)
+
+
+@given(
+    st.lists(
+        st.tuples(*[st.text("1µ", max_size=70) | st.text('a,"\n', max_size=1)] * 2), min_size=1, max_size=4
+    ),
+    st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
+)
+def test_cells_are_split_as_csv_does_or_left_to_it(rows, quoting):
+    text = io.StringIO()
+    csv.writer(text, quoting=quoting, lineterminator="\n").writerows(rows)
+    columns = split_columns(text.getvalue(), ",", 2)
+    if any(mark in cell for row in rows for cell in row for mark in ',"\n'):
+        assert columns is None
+    else:
+        assert list(zip(*columns, strict=True)) == rows
+
+
+def test_lines_of_unequal_length_never_make_up_for_each_other():
+    assert split_columns("1,2,3\n4\n", ",", 2) is None
+    assert split_columns("1 2 3\n4\n", " ", 2) is None
+    assert [list(column) for column in split_columns(" 1  2\n3\t4 \n", " ", 2)] == [["1", "3"], ["2", "4"]]
+
+
+@given(
+    st.lists(st.integers(0, 4 * 10**9), min_size=1),
+    st.sampled_from(["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%b %d, %Y %I:%M:%S %p"]),
+)
+def test_dates_read_back(seconds, form):
+    cells = [format(datetime.fromtimestamp(each, UTC), form) for each in seconds]
+    assert read_dates(column_of(cells), Kind.DATE)[:, 0].tolist() == seconds
