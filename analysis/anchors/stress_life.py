@@ -124,6 +124,8 @@ def fit_stress_life(
     stresses = [specimen.stress_MPa for specimen in series if specimen.stress_MPa]
     curve = partial(StressLifeCurve, tested_MPa=(min(stresses), max(stresses)), level=level)
     low_loads = [s for s, stress in zip(series, stresses, strict=True) if stress < (below_MPa or math.inf)]
+    if below_MPa:
+        require_failures(low_loads, 3, f"the Norton-Bailey law below {below_MPa:.4g} MPa")
     curves = {"norton_bailey": curve("Norton-Bailey", fit_norton_bailey(low_loads, level), to_life)}
     others: dict[str, Callable[[], StressLifeCurve]] = {
         "prandtl_garofalo": lambda: curve("Prandtl-Garofalo", fit_prandtl_garofalo(series, level), to_life),

@@ -11,13 +11,14 @@ from analysis.arrays import Floats
 from analysis.epoxy.compliance import Creep
 from analysis.errors import AnalysisError
 from analysis.estimate import Estimate
-from analysis.least_squares import fit_least_squares
+from analysis.least_squares import fit_least_squares, root_mean_square
 
 _HOUR_S = 3600.0
 # The retardation time is sought from 1e-7 to 100 times the test's duration.
 _LOG_RETARDATION = (math.log(1e-7), math.log(1e2))
 _N_LIMITS = (0.0, 0.98)
 _POOR_FIT = 0.03  # of the creep, beyond the noise
+_WORST_OVER_MEAN = 4
 
 
 @dataclass(frozen=True)
@@ -87,14 +88,14 @@ def fit_burgers(creep: Creep) -> BurgersFit:
         "n": fit.parameter(4),
     }
     model = Burgers(**{name: estimate.value for name, estimate in parameters.items()})
-    rmse = float(
-        np.sqrt(np.mean((model.strain(creep.hold.t_s, creep.stress_MPa) - creep.hold.deformation) ** 2))
-    )
+    missed = model.strain(creep.hold.t_s, creep.stress_MPa) - creep.hold.deformation
+    rmse, worst = root_mean_square(missed), float(np.abs(missed).max())
     judged = dict(zip(("E_M", "η_M", "E_K", "η_K", "n"), parameters.values(), strict=True))
     doubts = fit.doubts(judged | {"n": parameters["n"].map(lambda n: 1 - n)})
-    if rmse > 2 * creep.hold.noise + _POOR_FIT * crept:
+    # The worst miss counts too, since many early records hide a short tertiary stage in the mean.
+    if max(rmse, worst / _WORST_OVER_MEAN) > 2 * creep.hold.noise + _POOR_FIT * crept:
         doubts.append(
-            f"The model fits poorly: it is off by {100 * rmse / crept:.0f} % of the creep. "
+            f"The model fits poorly: it is off by up to {100 * worst / crept:.0f} % of the creep. "
             "It describes neither tertiary creep nor a changing load or temperature."
         )
     return BurgersFit(model, parameters, rmse, tuple(doubts))

@@ -82,7 +82,7 @@ def _about_wanted_life(
     stress_MPa, area_mm2 = fit.best.stress_MPa(wanted_s).value, specimen.loaded_area_mm2
     load_N = stress_MPa * (area_mm2 or 0)
     if not 0 < stress_MPa < math.inf or load_N >= (specimen.reference_capacity_N or math.inf):
-        yield f"By the life model, no load that the specimen can hold gives a life of {say_duration(wanted_s)}."
+        yield f"By the life model, no load that the specimen can hold fails it in {say_duration(wanted_s)}."
         return
     load = _say_load(load_N, specimen, lever_ratio) if area_mm2 else f"{stress_MPa:.4g} MPa"
     yield f"For a life of about {say_duration(wanted_s)}, load it with {load}."

@@ -6,6 +6,8 @@ from analysis.anchors.series import Specimen
 
 HOUR, DAY = 3600.0, 86400.0
 YEARS_50 = 50 * 365.25 * DAY
+# Where ln life = −4.5 − 0.98 ln rate and rate = 1e-7 (stress / 27)^32 give 50 years.
+TRUE_50_YEAR_MPA = 27 * (np.exp(-(np.log(YEARS_50) + 4.5) / 0.98) / 1e-7) ** (1 / 32)
 
 # Silva et al. (2016), Tables 3 and 4: loading age in days -> stress, and E_M, η_M, E_K, η_K, n.
 BURGERS = {

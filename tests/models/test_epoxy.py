@@ -144,9 +144,10 @@ def test_a_fit_that_stops_short_says_so(monkeypatch):
     assert "did not converge" in fit_burgers(measure_creep(*lever_test(), 7.37)).doubts[0]
 
 
-def test_tertiary_creep_is_a_poor_fit():
+@pytest.mark.parametrize(("rise", "power"), [(3e-3, 8), (5e-4, 80)], ids=["long", "short"])
+def test_tertiary_creep_is_a_poor_fit(rise, power):
     t_s, strain = lever_test()
-    fit = fit_burgers(measure_creep(t_s, strain + 3e-3 * (t_s / t_s[-1]) ** 8, 7.37))
+    fit = fit_burgers(measure_creep(t_s, strain + rise * (t_s / t_s[-1]) ** power, 7.37))
     assert "fits poorly" in fit.doubts[-1]
 
 

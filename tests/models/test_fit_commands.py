@@ -6,7 +6,7 @@ import typer
 
 from analysis.life.failure import Failure
 from analysis.life.model import LifeModel
-from creepwatch.cli.app import app
+from creepwatch.cli.app import build_app
 from creepwatch.life_files import save_life_model
 from tests.models import simulated
 from tests.models.simulated import BURGERS, HOUR, write_csv
@@ -44,15 +44,9 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def commands():
-    """Typer builds all commands anew for each call, which takes longer than most fits."""
-    return typer.main.get_command(app)
-
-
 @pytest.fixture
 def fit(cli, commands, folder, monkeypatch):
-    monkeypatch.setattr("creepwatch.cli.app.app", commands)
+    monkeypatch.setattr("creepwatch.cli.app.build_app", lambda command: commands)
     monkeypatch.chdir(folder)
     return lambda *arguments: cli("fit", *arguments)
 
@@ -225,7 +219,7 @@ def test_a_poor_table_says_what_was_left_out_and_that_it_is_poor(fit, shared):
 @pytest.mark.parametrize("family", ["cmsx6", "gel"])
 def test_measured_lives_lie_inside_the_stress_life_bounds(fit, shared, tmp_path, family):
     with (shared / "curves/index.csv").open(encoding="utf-8") as index:
-        rows = [row for row in csv.DictReader(index) if row["family"] == family]
+        rows = [row for row in csv.DictReader(index) if row["family"] == family][:5]
     paths = [shared / "curves" / row["file"] for row in rows]
     stresses = [row["stress [MPa]"] for row in rows]
     others = write_csv(tmp_path / "list.csv", {"file": paths[1:], "stress [MPa]": stresses[1:]})

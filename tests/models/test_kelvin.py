@@ -37,7 +37,7 @@ def from_table_7(age):
     return AgedCreep(measure_creep(t_s, strain, 6, MODULUS_MPA[age]), age * DAY)
 
 
-@pytest.mark.parametrize(("age", "tolerance"), [(1, 0.005), (2, 0.034), (3, 0.005), (7, 0.005)])
+@pytest.mark.parametrize(("age", "tolerance"), [(1, 0.005), (2, 0.0335), (3, 0.005), (7, 0.005)])
 def test_table_6_gives_table_7(age, tolerance):
     moduli = [TABLE_6.spring_MPa(age * DAY), *1 / TABLE_6.unit_compliances_per_MPa(age * DAY)]
     assert moduli == pytest.approx(TABLE_7[age], rel=tolerance)

@@ -11,10 +11,14 @@ from analysis.anchors.stress_laws import fit_cook, fit_norton_bailey, fit_prandt
 from analysis.anchors.stress_life import StressLifeCurve, fit_stress_life
 from analysis.errors import AnalysisError
 from analysis.life.failure import Failure
-from tests.models.simulated import YEARS_50, anchor_series, log_life, norton_bailey, prandtl_garofalo
-
-# Where ln life = −4.5 − 0.98 ln rate and rate = 1e-7 (stress / 27)^32 give 50 years.
-TRUE_50_YEAR_MPA = 27 * (math.exp(-(math.log(YEARS_50) + 4.5) / 0.98) / 1e-7) ** (1 / 32)
+from tests.models.simulated import (
+    TRUE_50_YEAR_MPA,
+    YEARS_50,
+    anchor_series,
+    log_life,
+    norton_bailey,
+    prandtl_garofalo,
+)
 
 
 def inside(estimate, truth):
