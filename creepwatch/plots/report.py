@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from analysis.arrays import Floats
 from analysis.hindsight import Hindsight, rate_curve
@@ -224,8 +224,9 @@ def _label_decades(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     axis.set_minor_formatter(NullFormatter())
     if high < 100 * low:
-        axis.set_major_locator(FixedLocator([float(f"{at:.1e}") for at in np.geomspace(low, high, 6)[1:-1]]))
-        axis.set_major_formatter(FuncFormatter(lambda at, _: say_scientific(at).replace("0 ×", " ×")))
+        round_steps = LogLocator(subs=(1, 2, 5)) if high > 5 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
+        axis.set_major_locator(round_steps)
+        axis.set_major_formatter(FuncFormatter(lambda at, _: say_scientific(at).replace(".00 ×", " ×")))
     else:
         axis.set_major_formatter(FuncFormatter(lambda at, _: power_of_ten(round(math.log10(at)))))
 
