@@ -71,6 +71,8 @@ class Store:
         self.upsert("tests", to_row(test), replaces=f"test {test.id}")
 
     def add_records(self, test: CreepTest, records: Records) -> None:
+        if not len(records):
+            return
         table = RecordTable(test)
         size_bytes = 8 * len(records) * len(table.columns)
         self.writer.submit(Write(lambda db: table.insert(db, records), size_bytes, len(records)))
