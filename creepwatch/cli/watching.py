@@ -94,7 +94,7 @@ def list_tests(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> No
     from creepwatch.store.reader import StoreReader
 
     with StoreReader(data) as reader:
-        found = [
+        found: list[dict[str, Any]] = [
             asdict(test)
             | {
                 "under_load_s": test.elapsed_s(reader.last_record_at(test) or test.time_zero or 0),

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 from filelock import FileLock
 from pydantic import BaseModel, ValidationError
 
 from creepwatch.errors import CreepwatchError
+from daq.emulators.specimens import RecordedCurve
 
 SCENE_FILE = "emulation.json"
 
@@ -23,6 +26,10 @@ class LoadedSpecimen(BaseModel):
     played: tuple[list[float], list[float]] | None = None  # a recorded curve's times and strains
     unloaded_at: float | None = None
     broken_at: float | None = None
+
+    @cached_property
+    def curve(self) -> RecordedCurve | None:
+        return RecordedCurve(np.array(self.played[0]), np.array(self.played[1])) if self.played else None
 
 
 class Move(BaseModel):

@@ -10,7 +10,7 @@ from creepwatch.config.channels import Channel
 from creepwatch.config.rigs import RigSettings
 from creepwatch.emulation.scene import LoadedSpecimen, Scene
 from daq.emulators.signal import Signal
-from daq.emulators.specimens import Anchor, Epoxy, RecordedCurve
+from daq.emulators.specimens import Anchor, Epoxy
 from daq.readings import Floats
 from daq.roles import Role
 
@@ -37,7 +37,7 @@ _NOISE = {
 def raw_at(channel: Channel, value: float | Floats) -> Floats:
     """What the instrument sees when the sensor is at this value: the lab file's scale, backwards."""
     constant, slope = channel.scaling.coefficients
-    return (np.asarray(value) - constant) / slope
+    return np.asarray((value - constant) / slope)
 
 
 def at_rest(channel: Channel, rig: RigSettings | None) -> float:
@@ -88,10 +88,9 @@ def _measured(role: Role, rig: RigSettings | None, specimen: LoadedSpecimen | No
 
 def _strain(specimen: LoadedSpecimen, role: Role, t: Floats, unloaded_s: float) -> Floats:
     held = np.minimum(t, unloaded_s)
-    if specimen.played:
-        curve = RecordedCurve(*map(np.array, specimen.played))
+    if curve := specimen.curve:
         strain = curve.strain(np.maximum(held, curve.t_s[0])) * _ramp(t + RAMP_S)
-        elastic = float(curve.strain(np.zeros(1))[0])
+        elastic = float(curve.strain(np.maximum(0, curve.t_s[:1]))[0])
     elif specimen.life_s:
         anchor = Anchor(specimen.life_s, 1, ELASTIC_MM, pull_out_mm=0, ramp_N_per_s=1 / RAMP_S)
         # Strain gauges have a far shorter range than an anchor slips.

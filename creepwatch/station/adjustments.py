@@ -41,7 +41,7 @@ class KnownAdjustments:
         in_file = end_of_day(channel.calibration_due, zone) if channel.calibration_due else None
         if calibration and in_file and calibration.time > in_file:
             in_file = None
-        return max(filter(None, (in_file, calibration and calibration.due_at)), default=None)
+        return max(filter(None, (in_file, calibration.due_at if calibration else None)), default=None)
 
     def overdue(self, channels: Iterable[Channel], zone: tzinfo, now: float) -> Iterator[str]:
         for channel in channels:
