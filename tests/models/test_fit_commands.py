@@ -2,11 +2,9 @@ import csv
 
 import numpy as np
 import pytest
-import typer
 
 from analysis.life.failure import Failure
 from analysis.life.model import LifeModel
-from creepwatch.cli.app import build_app
 from creepwatch.life_files import save_life_model
 from tests.models import simulated
 from tests.models.simulated import BURGERS, HOUR, write_csv
@@ -45,8 +43,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture
-def fit(cli, commands, folder, monkeypatch):
-    monkeypatch.setattr("creepwatch.cli.app.build_app", lambda command: commands)
+def fit(cli, quickly, folder, monkeypatch):
     monkeypatch.chdir(folder)
     return lambda *arguments: cli("fit", *arguments)
 

@@ -13,7 +13,7 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
-def test_the_commands_print_what_the_page_shows(cli, tmp_path, monkeypatch):
+def test_the_commands_print_what_the_page_shows(cli, quickly, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("series.csv").write_text(*blocks("csv"), encoding="utf-8")
     for block in blocks("console"):
