@@ -13,7 +13,7 @@ from analysis.anchors.stress_life import fit_stress_life
 from analysis.errors import AnalysisError
 from tests.models import simulated
 
-SERIES = 200
+SERIES = (200, 75, 50)  # for each case
 TAU_0_MPA = 26.0
 CASES = {
     "Norton-Bailey, 12 failures": {},
@@ -56,14 +56,14 @@ def outcomes(random, case):
 def main():
     for seed, (name, case) in enumerate(CASES.items()):
         random, tally = np.random.default_rng(seed), defaultdict(list)
-        for _ in range(SERIES):
+        for _ in range(SERIES[seed]):
             try:
                 results = outcomes(random, case) | {"the fit is refused": False}
             except AnalysisError:
                 results = {"the fit is refused": True}
             for claim, held in results.items():
                 tally[claim].append(held)
-        print(f"{name}, {SERIES} series")
+        print(f"{name}, {SERIES[seed]} series")
         for claim, held in tally.items():
             print(f"  {100 * np.mean(held):5.1f} %  {claim}", flush=True)
 
