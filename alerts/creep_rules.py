@@ -4,9 +4,9 @@ from typing import Any, NamedTuple, Protocol
 
 TERTIARY_ONSET, FAILURE_SOON, FAILED = "tertiary_onset", "failure_soon", "failed"
 
-# A warning is withdrawn only when failure has stayed twice the lead time away while the test grew a tenth older.
+# A warning is withdrawn once failure has stayed two lead times away while the test grew a quarter older.
 CLEAR_LEADS = 2.0
-CLEAR_FOR = 0.1
+CLEAR_FOR = 0.25
 LATE_IN_LIFE = 0.5
 
 
@@ -50,6 +50,15 @@ class CreepRules:
         before, self._open = self._open, wanted
         return Verdict([k for k in wanted if k not in before], [k for k in before if k not in wanted])
 
+    def is_near(self, update: CreepUpdate) -> bool | None:
+        """Whether failure is within the lead time, after `update`. None where that cannot be said."""
+        if update.stage == "failed":
+            return None
+        if FAILURE_SOON in self._open:
+            return True
+        early_s = update.failure_lo_s
+        return False if early_s is not None and early_s - update.t_s > self.lead_time_s(update.t_s) else None
+
     def state(self) -> dict[str, Any]:
         return {"open": list(self._open), "last_near_s": self._last_near_s}
 
@@ -58,7 +67,7 @@ class CreepRules:
 
     def _is_soon(self, update: CreepUpdate) -> bool:
         lead_s = self.lead_time_s(update.t_s)
-        early_s = None if update.not_before else update.failure_lo_s
+        early_s = update.failure_lo_s
         if FAILURE_SOON not in self._open:
             self._last_near_s = update.t_s
             return early_s is not None and early_s - update.t_s <= lead_s and _is_founded(update)
@@ -69,5 +78,7 @@ class CreepRules:
 
 def _is_founded(update: CreepUpdate) -> bool:
     """Before tertiary creep, an early bound may be near only because little is known."""
+    if update.not_before:
+        return False
     late_s = update.failure_hi_s
     return update.stage == "tertiary" or (late_s is not None and update.t_s >= LATE_IN_LIFE * late_s)

@@ -76,7 +76,7 @@ def _steepness(seen: Review, end_s: float) -> float:
     early_s = start_s + age_s / 100
     creep = _rate(t_s, strain, early_s, end_s) * (end_s - early_s)
     real = max(REAL_NOISES * seen.noise, REAL_SHARE * creep, _largest_setback(strain[t_s <= end_s]))
-    # A dip of a wavering rate must not pass for the rate before, so the second half of the test has a say too.
+    # A dip of a wavering rate must not pass for the rate before, so the whole second half has a say too.
     before = max(
         _rate(t_s, strain, start_s + BEFORE[0] * age_s, start_s + BEFORE[1] * age_s),
         _rate(t_s, strain, start_s + age_s / 2, start_s + BEFORE[1] * age_s),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
 from analysis.ending import judge_ending
-from analysis.online.onset import WINDOW_RISE, SIGNIFICANT, Onset, detect_onset, locate_onset, offset_onset_s
+from analysis.online.onset import SIGNIFICANT, WINDOW_RISE, Onset, detect_onset, locate_onset, offset_onset_s
 from analysis.online.points import COUNT, STRAIN, TIME
 from analysis.online.rates import Rate, Rates, measure_rates
 from analysis.online.record import records_of
@@ -75,7 +75,7 @@ def analyze(
 
     hold = _telling_hold(seen.holds, failure_s)
     held = (points[TIME] >= hold.start_s) & (points[TIME] < hold.end_s)
-    rates = measure_rates(points[:, held], seen.resolution)
+    rates = measure_rates(points[:, held], seen.resolution, disturbance_period_s)
     lowest = rates.lowest() if rates else None
     onset = _onset(rates, lowest, failure_s is not None) if rates and lowest else None
     clean = points[STRAIN].copy()

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from analysis.hindsight import Hindsight
+from analysis.life.cautions import NO_MODEL
 from creepwatch.quantities import say_duration
 
 Line = dict[str, Any]
@@ -43,7 +44,8 @@ def print_replay(name: str, lines: list[Line]) -> None:
         console.print("No alert was raised.")
     if running["method"]:
         for caution in running["cautions"]:
-            console.print(f"Caution: {caution}")
+            if caution != NO_MODEL:  # the command says that itself, with its option
+                console.print(f"Caution: {caution}")
 
 
 def print_hindsight(name: str, found: Hindsight) -> None:

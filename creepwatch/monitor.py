@@ -32,11 +32,12 @@ class Monitor:
         stress_MPa: ArrayLike | None = None,
         temperature_degC: ArrayLike | None = None,
     ) -> list[dict[str, Any]]:
-        """A line for each update that these records bring, with the `alerts` it raises and those `withdrawn`."""
+        """A line for each update these records bring, with the `alerts` raised and those `withdrawn`."""
         lines = []
         for update in self._tracker.feed(t_s, strain, stress_MPa, temperature_degC):
             raised, withdrawn = self._rules.update(update)
-            lines.append(update.as_dict() | {"alerts": raised, "withdrawn": withdrawn})
+            near = self._rules.is_near(update)
+            lines.append(update.as_dict() | {"failure_near": near, "alerts": raised, "withdrawn": withdrawn})
         return lines
 
     def state(self) -> dict[str, Any]:

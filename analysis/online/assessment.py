@@ -19,8 +19,10 @@ RECOVERED = 0.1  # of the strain: a curve that has fallen so far is unloaded
 AFTER_DROP = 0.02  # of a step back: so much creep after it tells recovery from a re-seated sensor
 LEAST_FALL = 5e-4
 STILL_FALLEN = 0.75  # of the deepest fall
-STEADY_WIDTH = 32  # cells
-STEADY = 1.15  # the rate a third of the age ago, over the rate now
+STEADY_LAGS = {16: 28, 32: 48}  # cells: windows of these widths are compared with those so much earlier
+LEVEL_EXPONENT = (
+    0.35  # a rate that falls as time to a smaller power is level; in primary creep it is 0.5 to 1
+)
 NO_LONGER_STEADY = 0.6  # of the rate at which creep had seemed steady
 
 
@@ -100,7 +102,7 @@ class Assessment:
             creep = rates.cells[-1] - rates.cells[1] + _creep_before(history)
             self.onset = detect_onset(rates, now_s, history.settled_s, creep)
         elif has_subsided(rates, self.onset):
-            self.onset = None
+            self.stage, self.steady_per_s, self.onset = Stage.SECONDARY, self.onset.base_per_s, None
         if self.onset and self.onset.offset_s is None:
             self.onset = replace(self.onset, offset_s=offset_onset_s(rates, self.onset))
 
@@ -118,12 +120,23 @@ class Assessment:
 
     def _is_steady(self, rates: Rates) -> bool:
         """Creep is secondary from when its rate stops falling, until it has clearly fallen again."""
-        _, per_s, error = rates.windows[STEADY_WIDTH]
-        now, before, margin = per_s[-1], per_s[-1 - CELLS // 3], 2 * error[-1]
         if self.stage is Stage.SECONDARY:
-            return bool(now + margin > NO_LONGER_STEADY * self.steady_per_s)
-        self.steady_per_s = float(min(now, before))
-        return bool(self.lowest and before + margin < STEADY * now and before > PRECISE * error[-1])
+            _, per_s, error = rates.windows[max(STEADY_LAGS)]
+            return bool(per_s[-1] + 2 * error[-1] > NO_LONGER_STEADY * self.steady_per_s)
+        self.steady_per_s = self.lowest.per_s if self.lowest else 0.0
+        return bool(self.lowest) and any(_has_levelled(rates, *pair) for pair in STEADY_LAGS.items())
+
+
+def _has_levelled(rates: Rates, width: int, lag: int) -> bool:
+    """Whether the rate has surely fallen less than primary creep would since `lag` cells ago."""
+    _, per_s, error = rates.windows[width]
+    now, before = per_s[-1], per_s[-1 - lag]
+    allowed = (1 - lag / (CELLS - width / 2)) ** -LEVEL_EXPONENT
+    if not (before + 2 * error[-1] < allowed * now and before > PRECISE * error[-1]):
+        return False
+    # The straight line across a gap in the records only looks level.
+    first = max(int(rates.t_s.searchsorted(rates.time_of(CELLS - width - lag))) - 1, 0)
+    return bool(np.diff(rates.t_s[first:]).max() < width * rates.cell_s / 2)
 
 
 def _creep_before(history: History) -> float:

@@ -19,6 +19,7 @@ SKIPPED = 8  # the first cells, where primary creep bends too sharply for any sm
 MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
 MOST_CORRELATION = 0.9
 PROVEN = 2.5  # standard deviations
+UNREPEATED = 0.5  # of a correction, which is in doubt after one period
 
 
 def _roughness_operator() -> Floats:
@@ -40,7 +41,7 @@ class Disturbance:
     doubt: Floats  # rows of strain by cell, each one standard deviation of what it may have missed
 
 
-def find_disturbance(points: Floats, strain: Floats) -> Disturbance:
+def find_disturbance(points: Floats, strain: Floats, period_s: float) -> Disturbance:
     """`strain` is that of the points by cell."""
     at_points = _expected_effects(points, abs(strain[CELLS // 2]))
     causes = np.array([cell_means(points[TIME], row) for row in at_points])
@@ -57,7 +58,10 @@ def find_disturbance(points: Floats, strain: Floats) -> Disturbance:
     proven = np.abs(effects) > PROVEN * spreads
     spread = directions * np.where(proven, spreads, np.hypot(spreads, effects))
     effects = directions @ (effects * proven)
-    return Disturbance(effects @ at_points, effects @ causes, spread.T @ causes)
+    in_cells = effects @ causes
+    # Until a wave has come round again, a slow drift can pass for it.
+    unrepeated = UNREPEATED * min(period_s / (points[TIME, -1] - points[TIME, 0]), 1.0) ** 2
+    return Disturbance(effects @ at_points, in_cells, np.vstack([spread.T @ causes, unrepeated * in_cells]))
 
 
 def _expected_effects(points: Floats, strain: float) -> Floats:

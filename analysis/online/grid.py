@@ -34,3 +34,20 @@ def slope_weights(width: int) -> Floats:
 def quantile(values: Floats, share: float) -> float:
     """The value with this share of the others below it; many times quicker than numpy's on short arrays."""
     return float(np.sort(values)[int(share * (len(values) - 1) + 0.5)])
+
+
+def unevenness(cells: Floats) -> float:
+    """The largest departure from a curve that only rises and only slows, as creep does before its onset."""
+    strains = cells.tolist()
+    corners = [0]  # of the taut line over the cells
+    for cell, strain in enumerate(strains[1:], start=1):
+        while len(corners) > 1:
+            first, middle = corners[-2:]
+            if (strains[middle] - strains[first]) * (cell - first) > (strain - strains[first]) * (
+                middle - first
+            ):
+                break
+            corners.pop()
+        corners.append(cell)
+    taut = np.interp(np.arange(len(cells)), corners, cells[corners])
+    return float((np.maximum.accumulate(taut) - cells).max())

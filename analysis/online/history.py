@@ -22,7 +22,7 @@ CALM_LOAD = 0.02  # of the load
 
 
 class Calm(NamedTuple):
-    """Records within these bounds have nothing new to tell, and only join the means. That makes dense ones cheap."""
+    """Records within these bounds tell nothing new and only join the means, which makes dense ones cheap."""
 
     until_s: float
     lowest: float
@@ -126,7 +126,7 @@ class History:
 
     def rates(self) -> Rates | None:
         """The rates of the present hold, once it has enough points."""
-        return measure_rates(self.points.since(self.hold_s), self.screen.resolution)
+        return measure_rates(self.points.since(self.hold_s), self.screen.resolution, self.points.period_s)
 
     def strain_at(self, t_s: float) -> float:
         table = self.points.table

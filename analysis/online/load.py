@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 LOAD_STEP = 0.08  # a pump's cycle stays inside this share of the load, and a deliberate step does not
 SCATTERS = 5.0
-SCATTER_MEMORY = 32  # records
+SCATTER_MEMORY = HELD_MEMORY = 32  # records
 CONFIRMED = 3  # records in a row
 UNLOADED = 0.5  # of the full load
 RAMP = 0.015  # a load this far above its own mean is still going up
@@ -13,7 +13,7 @@ RAMP = 0.015  # a load this far above its own mean is still going up
 
 @dataclass
 class Load:
-    held_MPa: float = math.nan  # the mean since the load last changed
+    held_MPa: float = math.nan  # the mean of the last records since the load changed
     full_MPa: float = 0.0  # the highest load that was held
     last_MPa: float = math.nan
     count: int = 0
@@ -45,7 +45,7 @@ class Load:
         if not strayed:
             self.strays = 0
             self.count += 1
-            self.held_MPa += off_MPa / self.count
+            self.held_MPa += off_MPa / min(self.count, HELD_MEMORY)
             if self.count >= CONFIRMED and self.held_MPa > self.full_MPa:
                 self.full_MPa = self.held_MPa
             return False

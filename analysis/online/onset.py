@@ -5,24 +5,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.online.grid import CELLS
+from analysis.online.grid import CELLS, unevenness
 from analysis.online.rates import WIDTHS, Rate, Rates
+from analysis.online.turn import FITTED_FROM, LEAST_RECORDS, Turn, fit_turn
 
 RISE = 1.7  # times the secondary rate, when the last windows are carried forward to now
 WINDOW_RISE = 1.3  # in the last window itself
-LEFT = 1.1  # at this multiple the rate has left the secondary rate
 SIGNIFICANT = 5.0  # standard errors
 BEYOND_DOUBT = 2.5  # standard deviations of what the disturbances could have added
-REAL_SHARE = 0.007  # of the creep so far, which the rise must have added,
-LEAST_GAIN = 3e-5  # and no less than this
-RESOLUTIONS = 1.5
-MOST_YOUTH = 15.0
-NOT_IN_ONE_LEAP = 0.3  # of that gain, which must be left without its largest leap
-LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on
-USUAL_FROM = CELLS // 4
-ABOVE_USUAL = 1.1
 BASE_WIDTH = 16  # cells
-SUBSIDED = 1.1  # times the secondary rate
+DIP = 0.75  # of the usual rate: what is lower was a pause, and is no secondary rate to rise from
+
+TURN_RISE = 1.3  # times the lowest rate of the fitted curve
+TURN_SIGNIFICANT = 6.5  # standard errors: more, since the best of several fits is taken
+TURN_MISFITS = 1.5
+TURN_DIP = 0.55  # of the usual rate
+
+# The strain that a rise must have gained, for a slow rise and for a quick turn:
+REAL_SHARE, TURN_SHARE = 0.007, 0.002  # of the creep so far,
+BUMPS = 4.0  # times the curve's largest bump before it,
+RESOLUTIONS = 1.5  # counts of the converter,
+LEAST_GAIN = 3e-5  # and no less than this
+SKIPPED = 2  # cells, which may hold the loading
+SMOOTHED = 4  # cells, so that white noise makes no bumps
+MOST_FOR_BUMPS = 0.25  # of the creep: one accident must not hide all that follows
+MOST_YOUTH = 15.0
+NOT_IN_ONE_LEAP = 0.25  # of that gain, which must be left without its largest leap
+LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on
+
+LEFT = 1.1  # at this multiple the rate has left the secondary rate, and below it an onset has subsided
 OFFSET = 0.002  # the customary 0.2 % beyond the secondary line
 
 
@@ -38,13 +49,37 @@ class Onset:
 def detect_onset(rates: Rates, now_s: float, settled_s: float, creep: float) -> Onset | None:
     """An onset, if the rate has risen since `settled_s`, both beyond the noise and by enough to matter."""
     first = max(math.ceil((settled_s - rates.time_of(0)) / rates.cell_s), 0)
+    if rates.count.sum() < LEAST_RECORDS:
+        return None
+    if first <= FITTED_FROM and (turn := fit_turn(rates)) and _has_turned(rates, turn):
+        onset = locate_onset(rates, turn.base, now_s)
+        bumps = _bumps(rates, first, CELLS - turn.length, creep)
+        if turn.gain > max(_least_gain(rates, creep, TURN_SHARE), bumps) and _has_gained(rates, onset, 0, 0):
+            return onset
     for width in WIDTHS[:-1]:
         base = _secondary_before(rates, width, first)
         if base is not None and _has_risen(rates, width, base):
             onset = locate_onset(rates, base, now_s)
-            if _has_gained(rates, onset, width, _least_gain(rates, creep)):
+            bumps = _bumps(rates, first, rates.cell_at(onset.at_s) + 1, creep)
+            noise = 2 * rates.windows[width].error[-1] * width * rates.cell_s
+            if _has_gained(rates, onset, max(_least_gain(rates, creep, REAL_SHARE), bumps), noise):
                 return onset
     return None
+
+
+def _has_turned(rates: Rates, turn: Turn) -> bool:
+    """Whether an orderly curve has bent upwards beyond doubt."""
+    return (
+        turn.gain > max(TURN_SIGNIFICANT * turn.error + BEYOND_DOUBT * turn.doubt, TURN_MISFITS * turn.misfit)
+        and turn.rate_per_s > TURN_RISE * turn.base.per_s
+        and turn.base.per_s > TURN_DIP * _usual_per_s(rates, 0, turn.length) > 0
+    )
+
+
+def _usual_per_s(rates: Rates, first: int, width: int) -> float:
+    """The mean rate before the last `width` cells, without the first quarter from cell `first` on."""
+    start, last = first + (CELLS - first) // 4, CELLS - 1 - width
+    return float(rates.cells[last] - rates.cells[start]) / ((last - start) * rates.cell_s)
 
 
 def _secondary_before(rates: Rates, width: int, first: int) -> Rate | None:
@@ -62,7 +97,8 @@ def _secondary_before(rates: Rates, width: int, first: int) -> Rate | None:
     bases = rates.windows[base_width].per_s[first : CELLS - width - base_width + 1]
     pairs = np.maximum(bases[base_width:], bases[:-base_width])
     pair = int(pairs.argmin())
-    return Rate(max(float(pairs[pair]), 0.0), rates.time_of(first + pair + base_width))
+    lowest_per_s = max(float(pairs[pair]), DIP * _usual_per_s(rates, first, width), 0.0)
+    return Rate(lowest_per_s, rates.time_of(first + pair + base_width))
 
 
 def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
@@ -71,12 +107,6 @@ def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
     now, earlier = per_s[-1], per_s[-1 - width]
     latest = now + (now - max(earlier, base.per_s)) / 2
     if now < WINDOW_RISE * base.per_s or latest < RISE * base.per_s:
-        return False
-    # A rate that only comes back from a dip, to less than it has mostly been, has not risen.
-    usual = (rates.cells[-1 - width] - rates.cells[USUAL_FROM]) / (
-        (CELLS - 1 - width - USUAL_FROM) * rates.cell_s
-    )
-    if latest < ABOVE_USUAL * usual:
         return False
     _, shortest, shortest_error = rates.windows[WIDTHS[0]]
     if shortest[-1] + 2 * shortest_error[-1] < (now + earlier) / 2:
@@ -89,14 +119,23 @@ def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
     return bool(now - base.per_s > SIGNIFICANT * math.hypot(error[-1], base_error) + BEYOND_DOUBT * doubt)
 
 
-def _least_gain(rates: Rates, creep: float) -> float:
+def _least_gain(rates: Rates, creep: float, share: float) -> float:
     """A hold that is young beside the test has shown little of the rig's slow noise, so it must gain more."""
     youth = min(rates.t_s[-1] / (CELLS * rates.cell_s), MOST_YOUTH)
     yardstick = max(creep, abs(rates.cells[-1]) / 2)
-    return float(max(REAL_SHARE * youth * yardstick, LEAST_GAIN, RESOLUTIONS * rates.resolution))
+    return float(max(share * youth * yardstick, LEAST_GAIN, RESOLUTIONS * rates.resolution))
 
 
-def _has_gained(rates: Rates, onset: Onset, width: int, least_gain: float) -> bool:
+def _bumps(rates: Rates, first: int, end: int, creep: float) -> float:
+    """What the rig has done once between these cells, it may do again and more."""
+    cells = rates.cells[first + SKIPPED : end]
+    if len(cells) < 2 * SMOOTHED:
+        return 0.0
+    smooth = np.correlate(cells, np.full(SMOOTHED, 1 / SMOOTHED))
+    return min(BUMPS * unevenness(smooth), MOST_FOR_BUMPS * max(creep, abs(rates.cells[-1]) / 2))
+
+
+def _has_gained(rates: Rates, onset: Onset, least_gain: float, noise: float) -> bool:
     """Whether the strain beyond the secondary line matters, and is more than one step of a sensor."""
     first = max(int(rates.t_s.searchsorted(onset.at_s)) - 1, 0)
     beyond = rates.strain[first:] - onset.strain - onset.base_per_s * (rates.t_s[first:] - onset.at_s)
@@ -106,8 +145,7 @@ def _has_gained(rates: Rates, onset: Onset, width: int, least_gain: float) -> bo
     # A step inside a point of several records shows on both sides of that point.
     across = np.where(rates.count[first + 1 : -1] > 1, beyond[2:] - beyond[:-2], 0.0)
     rest = gain - max(np.diff(beyond).max(), across.max())
-    window_error = rates.windows[width].error[-1] * width * rates.cell_s
-    return bool(rest > max(NOT_IN_ONE_LEAP * gain, 2 * window_error))
+    return bool(rest > max(NOT_IN_ONE_LEAP * gain, noise))
 
 
 def locate_onset(rates: Rates, base: Rate, detected_s: float) -> Onset:
@@ -134,4 +172,4 @@ def has_subsided(rates: Rates, onset: Onset) -> bool:
     if rates.time_of(CELLS - BASE_WIDTH) < onset.detected_s or not math.isfinite(error[-1]):
         return False
     latest = rates.latest() or 0.0
-    return bool(max(per_s[-1], latest) < SUBSIDED * onset.base_per_s)
+    return bool(max(per_s[-1], latest) < LEFT * onset.base_per_s)

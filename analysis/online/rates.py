@@ -54,6 +54,7 @@ class Rates:
     doubt: Floats  # see Disturbance
     windows: dict[int, Windows]
     resolution: float
+    noise: float  # of one record
 
     @property
     def cell_s(self) -> float:
@@ -88,13 +89,13 @@ class Rates:
         return lowest
 
 
-def measure_rates(points: Floats, resolution: float) -> Rates | None:
+def measure_rates(points: Floats, resolution: float, period_s: float) -> Rates | None:
     """None for too few points. `resolution` is the step of a converter or of a pump, or 0."""
     t_s = points[TIME]
     if len(t_s) < LEAST_POINTS or t_s[-1] <= t_s[0]:
         return None
     cells = cell_means(t_s, points[STRAIN])
-    disturbance = find_disturbance(points, cells)
+    disturbance = find_disturbance(points, cells, period_s)
     cells -= disturbance.in_cells
     strain = points[STRAIN] - disturbance.at_points
     noise = max(_noise(t_s, strain, points[COUNT]), resolution / 2)
@@ -109,15 +110,15 @@ def measure_rates(points: Floats, resolution: float) -> Rates | None:
         per_s = np.correlate(cells, slope_weights(width)) / cell_s
         inside = records[width:] - records[:-width]
         scatter = noise * np.sqrt(12 / np.maximum(inside, LEAST_RECORDS)) / (width * cell_s)
-        # A window twice as wide has less room to show its wobble, but cannot have less than white noise would.
+        # A window twice as wide has less room to show its wobble, but has no less than white noise would.
         wobble = max(_wobble(per_s), wobble / 2**1.5)
         error = np.where(inside >= LEAST_RECORDS, np.maximum(scatter, wobble), np.inf)
         windows[width] = Windows(width, per_s, error)
-    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution)
+    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution, noise)
 
 
 def _noise(t_s: Floats, strain: Floats, count: Floats) -> float:
-    """The standard deviation of one record, from how far the last points lie off the line of their neighbours."""
+    """The standard deviation of one record, from how far the last points lie off their neighbours' line."""
     t_s, strain, count = t_s[-NOISE_POINTS:], strain[-NOISE_POINTS:], count[-NOISE_POINTS:]
     span_s = t_s[2:] - t_s[:-2]
     later = np.divide(t_s[1:-1] - t_s[:-2], span_s, out=np.full(len(span_s), 0.5), where=span_s > 0)
@@ -128,7 +129,7 @@ def _noise(t_s: Floats, strain: Floats, count: Floats) -> float:
 
 
 def _small_steps(cells: Floats, least: float) -> Floats | None:
-    """By cell, the sum of the steps that hid in the scatter of single records but stand out from their means."""
+    """By cell, the sum of the steps that hid in the scatter of records but stand out from their means."""
     gains = cells[1:] - cells[:-1]
     usual = np.sort(gains[_NEIGHBOURS])[:, STEP_REACH]
     extra = gains[STEP_REACH:-STEP_REACH] - usual

@@ -26,6 +26,8 @@ LEAST_JUMP = 0.01
 LEAST_UNDER_LOAD = 0.03
 LEAP = 0.1  # of the strain, from one record to the next
 STILL_RUNNING = 0.02  # of the gain, with each record
+UNEXPLAINED = 10.0  # a gain over a gap is no creep if it is so many times what the rate before would give,
+STANDING = 0.2  # and the strain then moves at less than this share of that pace
 
 # When the load has collapsed too, far less is proof enough.
 COLLAPSE_GAIN = 0.05
@@ -86,6 +88,8 @@ class Rupture:
             self.at_s = self._leap_with_collapse()
         elif self.seen <= self.alert_until:
             self.at_s = self._runaway(load)
+        if self.at_s is None and self.seen == self.alert_until:
+            self.at_s = self._break_in_gap(load)
 
     def _reached(self) -> float:
         return min(record.strain for record in self.recent[-CONFIRMED:])
@@ -148,6 +152,23 @@ class Rupture:
         else:
             broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP
         return self._break_s(start) if broke else None
+
+    def _break_in_gap(self, load: Load) -> float | None:
+        """The middle of a long gap in the records, if the specimen was whole before it and broken after."""
+        last = self.marks[-1]
+        first, now = self.recent[0], self.recent[-1]
+        gain, gap_s = min(record.strain for record in self.recent) - last.strain, last.left_s - last.t_s
+        jumped = last.strain >= LOADED and gain >= max(RUNAWAY * last.strain, LEAST_JUMP)
+        if not jumped or not gap_s > FEW_RECORDS_WITHIN * last.t_s > 0:
+            return None
+        if load.measured:
+            broke = self.load_drop_s is not None and last.stress_MPa > UNLOADED * load.full_MPa
+        else:
+            halfway = [mark for mark in self.marks if mark.t_s <= last.t_s / 2][-1:] or self.marks[:1]
+            crept, crept_s = last.strain - halfway[0].strain, last.t_s - halfway[0].t_s
+            standing = (now.strain - first.strain) * gap_s < STANDING * gain * (now.t_s - first.t_s)
+            broke = standing and gain * crept_s > UNEXPLAINED * crept * gap_s
+        return last.t_s + gap_s / 2 if broke else None
 
     def _break_s(self, start: Mark) -> float:
         """When the strain first leapt, from shortly before this mark on; or now, if it rose smoothly."""

@@ -49,7 +49,7 @@ class Tracker:
 
     def __init__(
         self,
-        settings: TrackerSettings = TrackerSettings(),  # noqa: B008 (frozen)
+        settings: TrackerSettings = TrackerSettings(),
         model: LifeModel | None = None,
         failure_strain: float | None = None,
     ) -> None:
