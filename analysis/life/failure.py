@@ -47,6 +47,13 @@ class Failure:
         for what, value in positive.items():
             if value is not None and not 0 < value < math.inf:
                 raise AnalysisError(f"{self.name}: the {what} must be above zero, not {value:g}")
+        if not all(math.isfinite(value or 0) for value in (self.stress_MPa, self.temperature_degC)):
+            raise AnalysisError(f"{self.name}: the stress and the temperature must be numbers")
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """The same for one curve under any name. Rows of a table may agree by chance, so names count."""
+        return f"{self.life_s:.5e}", f"{self.min_rate_per_s:.2e}", "" if self.shape else self.name
 
     def as_dict(self) -> dict[str, Any]:
         shape = self.shape and {"age": self.shape.age.tolist(), "strain": self.shape.strain.tolist()}

@@ -16,7 +16,8 @@ _CREEPING = (Stage.PRIMARY, Stage.SECONDARY, Stage.TERTIARY)
 # one does not: some alloys speed up early in life, and then settle.
 _URGENT = 1.25
 # Before tertiary creep, a forecast is more than a "not before" once its late bound is within this multiple of
-# the time so far. Until then the steady rate may be a pause in primary creep.
+# the time so far. Until then the steady rate may be a pause in primary creep. In tertiary creep the same goes
+# for the median, since a rise in the first moments of a test is seldom the last one.
 _FIRM = 4.0
 
 
@@ -88,18 +89,21 @@ def _choose(
             return _Choice(ACCELERATION, runaway, firm=True)
         return _Choice(SHAPE, match.life, _is_firm(curve, model, rate_per_s, match.life))
     strange = (cautions.STRANGE,) if match and not slowing else ()
+    if accelerating and not runaway:
+        mild = from_acceleration(curve, mild_too=True)
+        runaway = mild if mild and mild.median_s >= rolling.lo_s else None
     if runaway:
         return _Choice(ACCELERATION, runaway, firm=True, cautions=strange)
     if outlived:
         return _Choice(MONKMAN_GRANT, _knowing_only(curve.now_s), firm=False, cautions=(cautions.OUTLIVED,))
-    firm = accelerating or (model.shapes is None and _is_firm(curve, model, rate_per_s, rolling))
+    firm = (accelerating or model.shapes is None) and _is_firm(curve, model, rate_per_s, rolling)
     return _Choice(MONKMAN_GRANT, rolling, firm, strange)
 
 
 def _is_firm(curve: CurveSoFar, model: LifeModel, rate_per_s: float, life: Interval) -> bool:
     if curve.stage is Stage.SECONDARY:
         return life.hi_s <= _FIRM * curve.now_s and not cautions.faster_than_seen(rate_per_s, model)
-    return curve.stage is Stage.TERTIARY
+    return curve.stage is Stage.TERTIARY and life.median_s <= _FIRM * curve.now_s
 
 
 def _knowing_only(now_s: float) -> Interval:

@@ -25,23 +25,27 @@ _FEWEST_POINTS = 8
 
 # The scatter between specimens that is assumed before any is seen, as standard deviations of ln(rate): common
 # to all windows, shared by neighbouring windows, and each window's own. It counts as this many failures.
-_LEVEL_SD, _TILT_SD, _OWN_SD = 0.2, 0.1, 0.04
+_LEVEL_SD, _TILT_SD, _OWN_SD = 0.2, 0.14, 0.04
 _ASSUMED_FAILURES = 3
 _APART = np.subtract.outer(np.arange(_WINDOWS), np.arange(_WINDOWS))
-_ASSUMED_FORM_SCATTER = _TILT_SD**2 * np.exp(-((_APART / 3) ** 2) / 2) + _OWN_SD**2 * np.eye(_WINDOWS)
+_ASSUMED_FORM_SCATTER = _TILT_SD**2 * np.exp(-((_APART / 4) ** 2) / 2) + _OWN_SD**2 * np.eye(_WINDOWS)
 # How far rate × time may be expected to drift with ln(life). It is zero where the Monkman-Grant slope is −1.
 _DRIFT_SD = 0.1
 # Heavy tails, since real families hold the odd specimen.
-_DEGREES_OF_FREEDOM = 4
-# The likelihood is raised to this power, which widens the intervals until they hold as often as they claim.
-_TRUST = 0.9
+_DEGREES_OF_FREEDOM = 2
+# The likelihood of n failures is raised to the power n / (n + this), so that few give wider intervals.
+_DOUBT = 1.25
 # A curve that is this many standard deviations from the family at every age is not of its kind.
 _STRANGE_SD = 7.0
 # The last moments differ in ways that no curve shows beforehand. So ln(time left) is blurred, by this
-# standard deviation at the very end, by half of it at 92 % of life, and hardly at all before 75 %.
-_LAST_MOMENTS_SD = 0.4
-_BLUR = np.exp(-((np.subtract.outer(_LOGITS, _LOGITS) / (_LAST_MOMENTS_SD * _AGES**8)) ** 2) / 2)
+# scale at the very end, by half of it at 92 % of life, and hardly at all before 75 %.
+_LAST_MOMENTS = 0.4
+_BLUR = (1 + (np.subtract.outer(_LOGITS, _LOGITS) / (_LAST_MOMENTS * _AGES**8)) ** 2 / 3) ** -2
 _BLUR /= _BLUR.sum(axis=0)
+# Where the curve says little, the later ages are favoured by this power of the age: a forecast that is too
+# late costs more than one that is too early.
+_CAUTION = 0.5
+_LOG_AGE_PRIOR = np.log(_AGES ** (1 + _CAUTION) * (1 - _AGES))
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,8 @@ class ShapeFamily:
             return None
         log_lives = np.log(seen_s / _AGES) - self._mean_log_life
         distance, log_size = self._compare(*trailing_creep(curve.t_s, curve.strain, seen_s), log_lives)
-        log_weight = _TRUST * (_log_student(distance, _WINDOWS) - log_size) + self._log_prior(log_lives)
+        trust = self._count / (self._count + _DOUBT)
+        log_weight = trust * (_log_student(distance, _WINDOWS) - log_size) + self._log_prior(log_lives)
         weight = (_BLUR @ np.exp(log_weight - log_weight.max()))[still_possible]
         ages = expit(quantiles_of(_LOGITS[still_possible], weight))
         return Match(Interval(*(seen_s / ages[::-1]).tolist()), bool(distance.min() < _STRANGE_SD**2))
@@ -97,8 +102,8 @@ class ShapeFamily:
         return (factor[:, -1, :-1] ** 2).sum(axis=1), np.log(scales.prod(axis=1))
 
     def _log_prior(self, log_lives: Floats) -> Floats:
-        """Every age is as likely as any other, with a loose lean towards lives like the earlier ones."""
-        return np.log(_AGES * (1 - _AGES)) + _log_student(log_lives**2 / (1 + 2 * self._log_life_variance), 1)
+        """Any age is possible, with a loose lean towards lives like the earlier ones."""
+        return _LOG_AGE_PRIOR + _log_student(log_lives**2 / (1 + 2 * self._log_life_variance), 1)
 
 
 def family_of(failures: Sequence[Failure]) -> ShapeFamily | None:

@@ -58,9 +58,12 @@ class LifeModel:
     def from_dict(cls, stored: Any) -> Self:
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise AnalysisError("it is not a life model. Make one with `creepwatch fit life`")
-        if stored.get("version") != VERSION:
+        version = stored.get("version")
+        if not isinstance(version, int) or version < 1:
+            raise AnalysisError("the life model is damaged: it has no format version")
+        if version > VERSION:
             raise AnalysisError(
-                f"the life model has format version {stored.get('version')}, and this creepwatch reads "
+                f"the life model has format version {version}, and this creepwatch reads "
                 f"version {VERSION}. Upgrade creepwatch"
             )
         try:
@@ -68,5 +71,5 @@ class LifeModel:
             return cls(str(stored["name"]), failures, bool(stored["simulated"]))
         except KeyError as error:
             raise AnalysisError(f"the life model is damaged: the key {error} is missing") from None
-        except (TypeError, ValueError, AttributeError) as error:
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
             raise AnalysisError(f"the life model is damaged: {error}") from None
