@@ -7,21 +7,22 @@ from analysis.arrays import Floats
 
 Rows = NDArray[np.intp]
 
-# Five points a bin (first, last, lowest, highest, a missing one), on each of three time scales.
-_POINTS_PER_BIN = 15
+# The first, the last, the lowest, the highest and a missing one.
+_POINTS_PER_BIN = 5
 
 
-def thin(t_s: Floats, values: Floats, points: int = 4000) -> Rows:
+def thin(t_s: Floats, values: Floats, points: int = 4000, failure_s: float | None = None) -> Rows:
     """The rising indices of at most `points` points, which draw the same line as all. `t_s` must not fall.
 
     Each bin keeps its ends and its extremes (M4; Jugel and others, 2014), so spikes and the failure survive,
     and one NaN if it has any, so gaps do. Bins are laid evenly in time, in the logarithm of the time since
-    zero, and in that of the time to the end: the curve stays true on either axis, and in its last moments.
+    zero, and in that of the time to and from the failure, or else to the end: the curve stays true on either
+    axis, and in its last moments.
     """
     if len(t_s) <= points:
         return np.arange(len(t_s))
     bins = max(1, points // _POINTS_PER_BIN)
-    starts = _bin_starts(t_s, bins)
+    starts = _bin_starts(t_s, bins, t_s[-1] if failure_s is None else failure_s)
     ends = np.append(starts[1:], len(t_s))
     bin_of = np.repeat(np.arange(len(starts)), ends - starts)
     kept = [starts, ends - 1]
@@ -32,11 +33,11 @@ def thin(t_s: Floats, values: Floats, points: int = 4000) -> Rows:
     return np.unique(np.concatenate(kept))
 
 
-def _bin_starts(t_s: Floats, bins: int) -> Rows:
-    edges = [np.linspace(t_s[0], t_s[-1], 2 * bins, endpoint=False)]
-    for origin, sign in ((0.0, 1), (t_s[-1], -1)):
+def _bin_starts(t_s: Floats, bins: int, last_s: float) -> Rows:
+    edges = [np.linspace(t_s[0], t_s[-1], max(1, bins // 2), endpoint=False)]
+    for origin, sign in ((0.0, 1), (last_s, -1), (last_s, 1)):
         distances = sign * (t_s - origin)
         distances = distances[distances > 0]
         if len(distances):
-            edges.append(origin + sign * np.geomspace(distances.min(), distances.max(), bins // 2))
+            edges.append(origin + sign * np.geomspace(distances.min(), distances.max(), bins // 6))
     return np.unique(np.searchsorted(t_s, np.concatenate(edges)).clip(max=len(t_s) - 1))

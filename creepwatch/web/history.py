@@ -54,11 +54,16 @@ def stage_starts(test: CreepTest, updates: list[Update]) -> list[StageStart]:
     starts: list[StageStart] = []
     for stage, from_s in marks:
         if from_s is not None:
-            while starts and starts[-1].from_s >= from_s:
+            while starts and (starts[-1].from_s >= from_s or _was_a_pause(starts[-1].stage, stage)):
                 starts.pop()
             if not starts or starts[-1].stage is not stage:
                 starts.append(StageStart(stage=stage, from_s=from_s))
     return starts
+
+
+def _was_a_pause(before: Stage, after: Stage) -> bool:
+    """A rate that levels off and then falls again has been primary creep all along."""
+    return before is Stage.SECONDARY and after is Stage.PRIMARY
 
 
 def sketch(updates: list[Update]) -> Points:
@@ -67,6 +72,9 @@ def sketch(updates: list[Update]) -> Points:
     if not known:
         return Points(t_s=[], values=[])
     t_s, strain = np.array(known).T
+    # While the sensors give nothing, updates repeat the last strain.
+    is_new = np.diff(strain, prepend=np.nan) != 0
+    t_s, strain = t_s[is_new], strain[is_new]
     even_t_s = np.linspace(t_s[0], t_s[-1], _SKETCH_POINTS)
     return Points(t_s=even_t_s.tolist(), values=np.interp(even_t_s, t_s, strain).tolist())
 

@@ -76,7 +76,7 @@ def stored_router(runtime: Runtime, library: Library) -> APIRouter:
         span = (-math.inf if from_s is None else from_s, math.inf if to_s is None else to_s)
         with library.opened(test_id) as (reader, test):
             gap_ends = [event.time for event in reader.events(test) if event.kind == "gap"]
-            return series_of(test, cache.records(reader, test), gap_ends, *span, points)
+            return series_of(test, cache.table(reader, test), gap_ends, *span, points)
 
     @router.get("/{test_id}/events")
     def events(test_id: StoredId) -> list[Event]:
@@ -113,7 +113,7 @@ def _add_analyses(router: APIRouter, library: Library) -> None:
 
     @router.get("/{test_id}/material")
     async def material(test_id: StoredId) -> MaterialModel:
-        """A lever test's compliance, creep coefficient and Burgers model, or an anchor's Findley projection."""
+        """A lever test's compliance and Burgers model, or an anchor's Findley projection."""
         return await library.in_turn(test_id, material_model)
 
 

@@ -17,8 +17,10 @@ export function rigButtons(rig, { onlyTest = false } = {}) {
     [state === "holding", "Unload", unload],
     [state !== "free", "Stop", stop],
   ];
-  return offered.map(([isOffered, label, open]) =>
-    isOffered && h("button", { "data-key": label, onclick: () => open(rig) }, label));
+  return offered.map(
+    ([isOffered, label, open]) =>
+      isOffered && h("button", { "data-key": label, onclick: () => open(rig) }, label),
+  );
 }
 
 /** A dialog may have stood open for days, and must not then act on the rig's next test. */
@@ -35,7 +37,7 @@ const named = (rig) => `“${rig.test.name}” on ${rig.name}`;
 const zero = (rig) =>
   openDialog({
     title: `Zero the sensors of ${rig.name}?`,
-    text: "The present readings of its deformation sensors become their zero. The specimen must carry no load.",
+    text: "The deformation sensors' present readings become their zero. There must be no load on.",
     confirm: "Zero",
     submit: (values) => act(rig, "zero", values),
   });
@@ -77,5 +79,9 @@ const stop = (rig) =>
     confirm: "Stop the test",
     isFinal: true,
     submit: ({ who, failed, residual }) =>
-      act(rig, "stop", { who, failed: Boolean(failed), residual_capacity: residual ? `${residual} kN` : null }),
+      act(rig, "stop", {
+        who,
+        failed: Boolean(failed),
+        residual_capacity: residual ? `${residual} kN` : null,
+      }),
   });

@@ -17,14 +17,23 @@ function alertRow(alert) {
     alert.silenced && "silenced",
     alert.acknowledged_by && `acknowledged by ${alert.acknowledged_by}`,
   ];
-  return h(`li.alert.tone-${alert.severity}`, { "data-key": alert.id },
-    h("div", null,
-      h("h3", null,
+  return h(
+    `li.alert.tone-${alert.severity}`,
+    { "data-key": alert.id },
+    h(
+      "div",
+      null,
+      h(
+        "h3",
+        null,
         icon(alert.severity),
         link && link !== location.pathname ? h("a", { href: link }, summary(alert)) : summary(alert),
-        h("small", null, notes.filter(Boolean).join(" · "))),
-      !alert.acknowledged_by && h("p.muted", null, alert.text)),
-    !alert.acknowledged_by && h("button", { onclick: () => acknowledge(alert) }, "Acknowledge"));
+        h("small", null, notes.filter(Boolean).join(" · ")),
+      ),
+      !alert.acknowledged_by && h("p.muted", null, alert.text),
+    ),
+    !alert.acknowledged_by && h("button", { onclick: () => acknowledge(alert) }, "Acknowledge"),
+  );
 }
 
 const acknowledge = (alert) =>

@@ -48,7 +48,10 @@ export async function arm(rig) {
       const plan = await post(`${path}/plan`, body);
       const zeroing = values.keep_zero ? "" : "zeroes the deformation sensors and ";
       const lines = [...plan.remarks, `Arming ${zeroing}starts recording. Apply the load afterwards.`];
-      render(remarks, lines.map((line) => h("p", null, line)));
+      render(
+        remarks,
+        lines.map((line) => h("p", null, line)),
+      );
       isReviewed = true;
       form.elements.confirm.textContent = "Arm";
       return null;
@@ -66,16 +69,29 @@ function specimenFields(rig, { specimen, materials }) {
   const preset = (key) => (key in specimen ? Number((specimen[key] / AMOUNTS[key][2]).toPrecision(6)) : "");
   const usual = loads.find((key) => key in specimen) ?? loads[0];
   const load = amount("load_value", { placeholder: preset(usual) });
-  const way = h("select", { name: "load_key", onchange: () => (load.placeholder = preset(way.value)) },
-    loads.map((key) => h("option", { value: key, selected: key === usual }, labelOf(key))));
-  return h("div.pairs", null,
+  const way = h(
+    "select",
+    { name: "load_key", onchange: () => (load.placeholder = preset(way.value)) },
+    loads.map((key) => h("option", { value: key, selected: key === usual }, labelOf(key))),
+  );
+  return h(
+    "div.pairs",
+    null,
     field("Test's name", input("name", { required: true, maxlength: 120 })),
-    field("Material", input("material", { list: "materials", maxlength: 200, placeholder: specimen.material })),
+    field(
+      "Material",
+      input("material", { list: "materials", maxlength: 200, placeholder: specimen.material }),
+    ),
     sizes.map((key) => field(labelOf(key), amount(key, { placeholder: preset(key) }))),
-    field("Sustained load, given as", way),
+    field("Load given as", way),
     field("Its value", load),
     rig.kind === "lever" && field("Cast on", input("cast_at", { type: "datetime-local" })),
-    h("datalist", { id: "materials" }, materials.map((value) => h("option", { value }))));
+    h(
+      "datalist",
+      { id: "materials" },
+      materials.map((value) => h("option", { value })),
+    ),
+  );
 }
 
 function specimenOf(values) {

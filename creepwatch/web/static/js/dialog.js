@@ -14,28 +14,43 @@ export function toast(text) {
   toastTimer = setTimeout(() => (byId("toast").textContent = ""), TOAST_MS);
 }
 
-export const field = (label, control, hint) => h("label.field", null, label, control, hint && h("small", null, hint));
+export const field = (label, control, hint) =>
+  h("label.field", null, label, control, hint && h("small", null, hint));
 export const input = (name, attributes) => h("input", { name, autocomplete: "off", ...attributes });
-export const amount = (name, attributes) => input(name, { type: "number", step: "any", min: 0, ...attributes });
+export const amount = (name, attributes) =>
+  input(name, { type: "number", step: "any", min: 0, ...attributes });
 export const check = (name, label) => h("label.check", null, input(name, { type: "checkbox" }), label);
 
 /**
- * `submit(values, form)` returns the daemon's answer, whose message is shown, or nothing to keep the dialog open.
+ * `submit(values, form)` returns an answer, whose message is shown, or nothing to keep the dialog open.
  * A dialog that `isFinal` cannot be undone: it says so, and opens with the focus on Cancel.
  */
 export function openDialog({ title, text, fields = [], confirm, isFinal = false, asksWho = true, submit }) {
   if (document.querySelector("dialog")) return null;
   const who = input("who", { required: true, maxlength: 80, value: localStorage.getItem(WHO_KEY) });
-  const tokenField = field("Operator's token", input("token", { type: "password", required: true }),
-    "Needed once in each browser. Paste the link that “creepwatch page” prints.");
+  const tokenField = field(
+    "Operator's token",
+    input("token", { required: true, spellcheck: "false", autocapitalize: "off" }),
+    "Needed once in each browser. Paste the link that “creepwatch page” prints.",
+  );
   const refusal = h("p.refusal", { role: "alert" });
   const button = h(isFinal ? "button.final" : "button.primary", { name: "confirm" }, confirm);
-  const form = h("form", { method: "dialog" },
+  const form = h(
+    "form",
+    { method: "dialog" },
     h("h2", { id: "dialog-title" }, title),
     text && h("p", null, text, isFinal && h("b", null, " This cannot be undone.")),
-    fields, asksWho && field("Your name, for the log", who), tokenField, refusal,
-    h("div.buttons", null,
-      h("button", { type: "button", autofocus: isFinal, onclick: () => dialog.close() }, "Cancel"), button));
+    fields,
+    asksWho && field("Your name, for the log", who),
+    tokenField,
+    refusal,
+    h(
+      "div.buttons",
+      null,
+      h("button", { type: "button", autofocus: isFinal, onclick: () => dialog.close() }, "Cancel"),
+      button,
+    ),
+  );
   const dialog = h("dialog", { "aria-labelledby": "dialog-title", onclose: () => dialog.remove() }, form);
   const askForToken = () => (tokenField.hidden = form.elements.token.disabled = Boolean(token()));
 

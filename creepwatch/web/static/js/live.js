@@ -1,6 +1,6 @@
 // Follows the station's status, and shows in the top bar whether the page is live.
 
-import { forgetToken, get, offerToken, token, tokenFromLink } from "./api.js";
+import { Refusal, forgetToken, get, offerToken, token, tokenFromLink } from "./api.js";
 import { openDialog, toast } from "./dialog.js";
 import { byId, h, render } from "./dom.js";
 import { state, tag } from "./parts.js";
@@ -58,18 +58,27 @@ function showFrame() {
   const { status, isLost } = live;
   if (status) render(byId("zone"), `Times are in ${useZone(status.timezone)}`);
   document.body.classList.toggle("offline", isLost);
-  render(byId("bar"),
+  render(
+    byId("bar"),
     h("span.station", null, status?.station),
     status?.simulated && tag("warning", "Simulated"),
     h("span.connection", null, isLost ? state("critical", "Offline") : state("good", "Live")),
-    h("button.plain.wide-only", { onclick: token() ? lock : unlock }, token() ? "Operator" : "View only"));
-  render(byId("lost"), isLost && [
-    h("b", null, "No connection to the station. "),
-    status ? `This is how things stood on ${when(status.time, "second")}. ` : "",
-    "The page keeps trying.",
-    h("span", { "aria-hidden": "true" }, ` (${duration(Math.round((Date.now() - heardAt) / 1000))})`),
-  ]);
+    roleButton("button.plain.wide-only"),
+  );
+  render(byId("role"), roleButton("button"));
+  render(
+    byId("lost"),
+    isLost && [
+      h("b", null, "No connection to the station. "),
+      status ? `This is how things stood on ${when(status.time, "second")}. ` : "",
+      "The page keeps trying.",
+      h("span", { "aria-hidden": "true" }, ` (${duration(Math.round((Date.now() - heardAt) / 1000))})`),
+    ],
+  );
 }
+
+const roleButton = (selector) =>
+  h(selector, { onclick: token() ? lock : unlock }, token() ? "Operator" : "View only");
 
 async function takeToken() {
   const given = tokenFromLink();
@@ -111,7 +120,8 @@ export function refresher(load) {
     try {
       loaded = (await load()) === false ? undefined : key;
     } catch (error) {
-      if (!live.isLost) console.warn(error);
+      if (error instanceof Refusal) toast(error.message);
+      else console.warn(error);
     }
     isBusy = false;
     if (JSON.stringify(wanted) !== key) refresh(...wanted);

@@ -36,13 +36,25 @@ export function stageTag(stateName, stage, isCurrent) {
 
 export const verdict = (tone, headline, ...lines) => [
   icon(tone),
-  h("div", null, h("strong", null, headline), lines.flat().map((line) => line && h("p", null, line))),
+  h(
+    "div",
+    null,
+    h("strong", null, headline),
+    lines.flat().map((line) => line && h("p", null, line)),
+  ),
 ];
 
 /** Rows of [label, value, remark]. Rows that are null or false are left out. */
 export const list = (kind, rows) =>
-  h(`dl.${kind}`, null, rows.filter(Boolean).map(([label, value, remark]) =>
-    h("div", null, h("dt", null, label), h("dd", null, value, remark && h("small", null, remark)))));
+  h(
+    `dl.${kind}`,
+    null,
+    rows
+      .filter(Boolean)
+      .map(([label, value, remark]) =>
+        h("div", null, h("dt", null, label), h("dd", null, value, remark && h("small", null, remark))),
+      ),
+  );
 
 /** A rig's present readings, as rows for `list`. A sensor that gives no number shows a dash. */
 export function readings(rig) {
@@ -59,13 +71,24 @@ export function readings(rig) {
 
 export function logList(events, { withRig = false } = {}) {
   if (!events.length) return h("p.muted", null, "Nothing has happened yet.");
-  return h("ol.log", null, events.map((event) =>
-    h("li", null,
-      h("time", null, when(event.time, "second")),
-      h("p", null,
-        withRig && event.rig && h("b", null, `${event.rig} `),
-        event.kind === "alert" ? `Alert: ${event.text}` : event.text,
-        event.who && h("small", null, ` · ${event.who}`)))));
+  return h(
+    "ol.log",
+    null,
+    events.map((event) =>
+      h(
+        "li",
+        null,
+        h("time", null, when(event.time, "second")),
+        h(
+          "p",
+          null,
+          withRig && event.rig && h("b", null, `${event.rig} `),
+          event.kind === "alert" ? `Alert: ${event.text}` : event.text,
+          event.who && h("small", null, ` · ${event.who}`),
+        ),
+      ),
+    ),
+  );
 }
 
 export const moreButton = (text, onclick) => h("div.more", null, h("button", { onclick }, text));

@@ -17,22 +17,35 @@ export function rigCard(rig, alerts) {
   const tone = isInDanger ? "critical" : (rig.severity ?? "quiet");
   const link = test && h("a", { href: `/tests/${test.id}` }, test.name);
   const sensorTone = rig.running ? "warning" : "quiet";
-  return h(`article.card.rig.tone-${tone}${rig.stale ? ".stale" : ""}`, { "data-key": rig.name, "aria-label": rig.name },
-    h("header", null,
-      h("div", null,
+  return h(
+    `article.card.rig.tone-${tone}${rig.stale ? ".stale" : ""}`,
+    { "data-key": rig.name, "aria-label": rig.name },
+    h(
+      "header",
+      null,
+      h(
+        "div",
+        null,
         h("h3", null, rig.name),
-        isCurrent ? link : h("span.muted", null, test ? ["Last: ", link, `, ${test.outlook}`] : "No test yet")),
-      isCurrent ? stageTag(test.state, test.stage, true) : tag("quiet", "Free")),
+        isCurrent
+          ? link
+          : h("span.muted", null, test ? ["Last: ", link, `, ${test.outlook}`] : "No test yet"),
+      ),
+      isCurrent ? stageTag(test.state, test.stage, true) : tag("quiet", "Free"),
+    ),
     isCurrent && h("p.outlook", null, capital(test.outlook)),
     rig.stale
       ? trouble(rig.running ? "critical" : "quiet", capital(silence(rig)))
       : badChannels(rig).map((channel) => trouble(sensorTone, `${channel.name}: ${channel.quality}`)),
-    isCurrent && test.time_zero != null && h("a", { href: link.href, tabindex: -1, "aria-hidden": "true" }, sketch(rig)),
+    isCurrent &&
+      test.time_zero != null &&
+      h("a", { href: link.href, tabindex: -1, "aria-hidden": "true" }, sketch(rig)),
     list("figures", [
       isCurrent && test.under_load_s != null && ["Under load", duration(test.under_load_s)],
       ...readings(rig),
     ]),
-    h("div.buttons", null, rigButtons(rig)));
+    h("div.buttons", null, rigButtons(rig)),
+  );
 }
 
 /** The curve's shape. It is fetched anew when the test has grown by a hundredth. */
@@ -46,8 +59,11 @@ function sketch({ name, test }) {
   }
   const { points, refresh } = sketches.get(name);
   refresh(test.stage, test.records == null, Math.round(100 * Math.log(test.under_load_s + 1)));
-  return h("svg.sketch", { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
-    points && [h("polygon", { points: `0,100 ${points} 100,100` }), h("polyline", { points })]);
+  return h(
+    "svg.sketch",
+    { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
+    points && [h("polygon", { points: `0,100 ${points} 100,100` }), h("polyline", { points })],
+  );
 }
 
 function outline({ values }) {

@@ -8,8 +8,10 @@ export function stationFacts({ instruments, health, silences }) {
     ...instruments.map((each) => [
       each.name,
       each.connected ? state("good", "Answering") : state("warning", "Not answering"),
-      each.last_error ?? [each.identity ?? each.driver, each.errors && `${count(each.errors, "error")} since the start`]
-        .filter(Boolean).join(" · "),
+      each.last_error ??
+        [each.identity ?? each.driver, each.errors && `${count(each.errors, "error")} since the start`]
+          .filter(Boolean)
+          .join(" · "),
     ]),
     [
       "Store",
@@ -19,13 +21,16 @@ export function stationFacts({ instruments, health, silences }) {
     ["Mail", queue(health.mail_error, health.outbox, "Nothing waiting"), health.mail_error],
     [
       "InfluxDB",
-      health.mirror_backlog == null ? state("quiet", "Not used") : queue(health.mirror_error, health.mirror_backlog, "Up to date"),
+      health.mirror_backlog == null
+        ? state("quiet", "Not used")
+        : queue(health.mirror_error, health.mirror_backlog, "Up to date"),
       health.mirror_error,
     ],
     ["Last backup", health.last_backup_at ? when(health.last_backup_at) : state("quiet", "None")],
     ...silences.map((each) => [
       "Silenced",
-      `${capital(each.kinds.join(", ").replaceAll("_", " ") || "all but failure warnings")}${each.rig ? ` on ${each.rig}` : ""}`,
+      capital(each.kinds.join(", ").replaceAll("_", " ") || "all but failure warnings") +
+        (each.rig ? ` on ${each.rig}` : ""),
       [`Until ${when(each.until)}`, each.who, each.reason].filter(Boolean).join(" · "),
     ]),
   ]);

@@ -22,13 +22,19 @@ export function summary(detail, rig, status) {
   const lines = [
     isHolding && expected(rig.test, detail.basis, status.time),
     test.failed_at && `It failed on ${when(test.failed_at, "second")}.`,
-    isHolding && forecast?.cautions?.join(" ").replaceAll("`", ""),
+    isHolding && forecast?.cautions?.join(" ").replace(/`(.*?)`/g, "“$1”"),
   ];
-  return h(`div.card.summary${rig?.stale ? ".stale" : ""}`, null,
-    h(`div.verdict.tone-${tone}`, null, verdict(tone, capital(rig ? rig.test.outlook : detail.outlook), [
-      rig?.stale && trouble("critical", `${capital(silence(rig))}. All this rests on older records.`),
-      ...lines,
-    ])),
+  return h(
+    `div.card.summary${rig?.stale ? ".stale" : ""}`,
+    null,
+    h(
+      `div.verdict.tone-${tone}`,
+      null,
+      verdict(tone, capital(rig ? rig.test.outlook : detail.outlook), [
+        rig?.stale && trouble("critical", `${capital(silence(rig))}. All this rests on older records.`),
+        ...lines,
+      ]),
+    ),
     list("figures", [
       ["Under load", underLoad == null ? "–" : duration(underLoad, 3)],
       ...(rig ? readings(rig) : []),
@@ -36,7 +42,8 @@ export function summary(detail, rig, status) {
       forecast?.min_rate_per_s != null && ["Lowest rate", rate(forecast.min_rate_per_s)],
       forecast?.onset_s != null && ["Tertiary onset", duration(forecast.onset_s, 3)],
       !rig && test.ended_at && ["Recording ended", when(test.ended_at)],
-    ]));
+    ]),
+  );
 }
 
 function expected(test, basis, now) {
@@ -61,7 +68,11 @@ export function facts({ test, stress_MPa, load_level }, rig) {
       row("Cross-section", specimen.area_mm2, inUnit("mm²")),
       row("Sustained load", specimen.load_N ?? test.held_load_N, force),
       row("Stress", stress_MPa, inUnit("MPa")),
-      row("Load level", load_level, (level) => `${fixed(100 * level, 0, "%")} of ${force(specimen.reference_capacity_N)}`),
+      row(
+        "Load level",
+        load_level,
+        (level) => `${fixed(100 * level, 0, "%")} of ${force(specimen.reference_capacity_N)}`,
+      ),
       row("Weight", specimen.weight_kg, inUnit("kg")),
       row("Initial strain", test.initial_strain, (strain) => reading("strain", strain)),
       row("Residual capacity", test.residual_capacity_N, force),

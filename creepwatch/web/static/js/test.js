@@ -13,7 +13,13 @@ import { plotlyLoaded } from "./plot.js";
 import { about, facts, summary } from "./test-facts.js";
 
 const FIRST_EVENTS = 15;
-const RECENT = [["Week", 604800], ["Day", 86400], ["Hour", 3600], ["Minute", 60]];
+const AROUND_FAILURE_S = 30;
+const RECENT = [
+  ["Week", 604800],
+  ["Day", 86400],
+  ["Hour", 3600],
+  ["Minute", 60],
+];
 
 const id = Number(location.pathname.split("/")[2]);
 const path = `/tests/${id}`;
@@ -32,10 +38,19 @@ const nextFrame = () => new Promise((resolve) => setTimeout(resolve));
 
 function seriesQuery() {
   const [from_s, to_s] = view.span ?? (view.lastS ? [data.series.last_t_s - view.lastS] : []);
-  return new URLSearchParams(Object.entries({ from_s, to_s }).filter(([, value]) => value != null));
+  const limits = Object.entries({ from_s, to_s }).filter(([, value]) => value != null);
+  return limits.length ? `?${new URLSearchParams(limits)}` : "";
 }
 
-const fetchCurve = () => Promise.all([get(path), get(`${path}/series?${seriesQuery()}`), get(`${path}/history`)]);
+const fetchSeries = () => get(`${path}/series${seriesQuery()}`);
+
+function fetchCurve() {
+  const { state, forecast } = progress();
+  const hasHistory =
+    forecast && forecast.t_s === data.history?.t_s.at(-1) && state === data.detail.test.state;
+  return Promise.all([get(path), fetchSeries(), hasHistory ? data.history : get(`${path}/history`)]);
+}
+
 // Asked for at once, so that the daemon works while the browser reads Plotly's script.
 let firstCurve = fetchCurve();
 
@@ -96,21 +111,44 @@ function showWords() {
   render(byId("view"), viewChoices());
   if (!events) return;
   const shown = showsAllEvents ? events : events.slice(0, FIRST_EVENTS);
-  render(byId("log"), logList(shown),
-    shown.length < events.length && moreButton(`Show all ${events.length}`, () => ((showsAllEvents = true), showWords())));
+  render(
+    byId("log"),
+    logList(shown),
+    shown.length < events.length &&
+      moreButton(`Show all ${events.length}`, () => ((showsAllEvents = true), showWords())),
+  );
 }
 
 function viewChoices() {
   const choice = (text, isChosen, change) =>
     h("button", { "data-key": text, "aria-pressed": String(isChosen), onclick: () => look(change) }, text);
-  const recent = RECENT.filter(([, seconds]) => seconds < data.series.last_t_s);
+  const { origin, last_t_s } = data.series;
+  const { failed_at } = data.detail.test;
+  const stretches = RECENT.filter(([, seconds]) => seconds < last_t_s).map(([text, lastS]) =>
+    choice(text, view.lastS === lastS, { span: null, lastS }),
+  );
+  if (failed_at != null) {
+    const lead = Math.min(AROUND_FAILURE_S, 0.2 * (failed_at - origin));
+    const span = [
+      failed_at - origin - lead,
+      Math.min(last_t_s, failed_at - origin + AROUND_FAILURE_S) + 0.03 * lead,
+    ];
+    stretches.push(choice("Failure", view.span?.[0] === span[0], { span, lastS: null }));
+  }
   return [
-    h("div.choices", { role: "group", "aria-label": "Scale of time" },
+    h(
+      "div.choices",
+      { role: "group", "aria-label": "Scale of time" },
       choice("Linear", !view.isLog, { isLog: false }),
-      choice("Log", view.isLog, { isLog: true })),
-    h("div.choices", { role: "group", "aria-label": "All of the test, or its last stretch" },
-      choice("All", !view.span && !view.lastS, { span: null, lastS: null }),
-      recent.map(([text, lastS]) => choice(text, view.lastS === lastS, { span: null, lastS }))),
+      choice("Log", view.isLog, { isLog: true }),
+    ),
+    (stretches.length > 0 || view.span) &&
+      h(
+        "div.choices",
+        { role: "group", "aria-label": "All of the test, or its last stretch" },
+        choice("All", !view.span && !view.lastS, { span: null, lastS: null }),
+        stretches,
+      ),
   ];
 }
 
@@ -127,7 +165,11 @@ function listenForZoom() {
   element.on("plotly_doubleclick", () => look({ span: null, lastS: null }));
   element.on("plotly_relayout", (change) => {
     const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-    if (ends[0] != null) look({ span: ends.map((end) => (scale.isLog ? 10 ** end : end * scale.size)), lastS: null });
+    if (ends[0] != null)
+      look({
+        span: ends.map((end) => (scale.isLog ? 10 ** end : scale.zero + end * scale.size)),
+        lastS: null,
+      });
   });
 }
 

@@ -31,29 +31,42 @@ export function failureVerdict({ rigs, alerts }) {
       failure_soon: "is about to fail",
       tertiary_onset: "is heading for failure",
     };
-    return ["critical", `${rig.name} ${says[danger(rig, alerts)]}`, [`${rig.test.name}: ${rig.test.outlook}`]];
+    return [
+      "critical",
+      `${rig.name} ${says[danger(rig, alerts)]}`,
+      [`${rig.test.name}: ${rig.test.outlook}`],
+    ];
   }
   if (endangered.length) {
     return ["critical", `${endangered.length} specimens are failing or have failed`, endangered.map(outlook)];
   }
   const loaded = rigs.filter((rig) => rig.running && ["loading", "holding"].includes(rig.test.state));
   if (!loaded.length) return ["quiet", "No specimen is under load", []];
-  const unseen = loaded.filter((rig) => rig.stale);
+  const isUnanalysed = (rig) =>
+    alerts.some((alert) => alert.kind === "software_fault" && alert.rig === rig.name);
+  const unseen = loaded.filter((rig) => rig.stale || isUnanalysed(rig));
   if (unseen.length) {
-    return ["warning", `Cannot tell for ${names(unseen)}`, ["Without readings, a failure goes unseen."]];
+    return [
+      "warning",
+      `Cannot tell for ${names(unseen)}`,
+      ["While readings are missing or not analysed, a failure goes unseen."],
+    ];
   }
   const [next] = loaded
     .filter(({ test }) => test.time_left_s != null && !test.not_before)
     .sort((one, other) => one.test.time_left_s - other.test.time_left_s);
-  const line = next ? `Next is ${outlook(next)}` : `${count(loaded.length, "specimen")} under load, none accelerating`;
+  const line = next
+    ? `Next is ${outlook(next)}`
+    : `${count(loaded.length, "specimen")} under load, none accelerating`;
   return ["good", "No failure warning", [line]];
 }
 
 export function recordingVerdict({ rigs, health }) {
   const running = rigs.filter((rig) => rig.running);
   const stale = running.filter((rig) => rig.stale);
-  const faults = running.filter((rig) => !rig.stale).flatMap((rig) =>
-    badChannels(rig).map((channel) => `${rig.name}: ${channel.name}, ${channel.quality}`));
+  const faults = running
+    .filter((rig) => !rig.stale)
+    .flatMap((rig) => badChannels(rig).map((channel) => `${rig.name}: ${channel.name}, ${channel.quality}`));
   const lines = [
     health.store_error && capital(health.store_error),
     ...stale.map((rig) => `${rig.name}: ${silence(rig)}`),

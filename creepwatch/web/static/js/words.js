@@ -3,7 +3,12 @@
 const DAY = 86400;
 export const YEAR = 365.25 * DAY;
 // As in creepwatch/quantities.py: a unit, its size, and from how many of it on it is used.
-const TIME_UNITS = [["years", YEAR, 2], ["days", DAY, 2], ["h", 3600, 1.5], ["min", 60, 1.5]];
+const TIME_UNITS = [
+  ["years", YEAR, 2],
+  ["days", DAY, 2],
+  ["h", 3600, 1.5],
+  ["min", 60, 1.5],
+];
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 export function timeUnit(seconds) {
@@ -20,7 +25,9 @@ export function duration(seconds, digits = 2) {
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 export const power = (exponent) =>
-  `10${String(exponent).replace("-", "⁻").replace(/\d/g, (digit) => SUPERSCRIPTS[digit])}`;
+  `10${String(exponent)
+    .replace("-", "⁻")
+    .replace(/\d/g, (digit) => SUPERSCRIPTS[digit])}`;
 
 /** With this many decimals, or a dash where there is no number. */
 export function fixed(value, decimals, unit) {
