@@ -11,6 +11,8 @@ import typer
 
 from creepwatch.errors import CreepwatchError
 
+DATA_VARIABLE = "CREEPWATCH_DATA"
+
 
 def _login_name() -> str:
     try:
@@ -20,7 +22,7 @@ def _login_name() -> str:
 
 
 def _data_option(text: str) -> Any:
-    return typer.Option("--data", metavar="DIR", envvar="CREEPWATCH_DATA", help=text)
+    return typer.Option("--data", metavar="DIR", envvar=DATA_VARIABLE, help=text)
 
 
 DEFAULT_DATA = Path("data")

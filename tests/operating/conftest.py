@@ -61,7 +61,7 @@ def idle_lab(tmp_path, monkeypatch):
 
 @pytest.fixture
 def lab(idle_lab):
-    idle_lab.start(polling("0.5 s"))
+    idle_lab.start(polling("1 s"))
     idle_lab.serve()
     return idle_lab
 

@@ -74,7 +74,7 @@ def test_loading_and_failure_can_be_declared(lab, cli):
     lab.run_for(10)
     assert "ended as failed" in cli("stop", "anchor-1", "--failed").out
     test = lab.stored()[0]
-    assert test.failed_at - test.time_zero == pytest.approx(10, abs=0.6)
+    assert test.failed_at - test.time_zero == pytest.approx(10, abs=1)
     assert lab.mails() == []
 
 

@@ -117,7 +117,7 @@ def test_status_imports_nothing_heavy(lab):
     assert "anchor-1" in result.stdout
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pint", "fastapi", "scipy", "sqlite3"}  # Typer itself brings pydantic
+    assert not imported & {"numpy", "pydantic", "pint", "fastapi", "scipy"}
 
 
 def test_every_command_has_a_panel_and_is_found_in_its_module():

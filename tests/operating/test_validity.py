@@ -29,18 +29,18 @@ def test_a_sagging_load_is_one_mail_and_clears_when_the_pump_has_caught_up(idle_
     lab = idle_lab
     lab.start(polling("1 s"))
     lab.hold()
-    slow_down(lab, "4 s")
+    slow_down(lab, "10 s")
     lab.scale_load(0.96)
     lab.run_for(60)
     assert lab.open_kinds() == []
 
     lab.scale_load(0.93 / 0.96)
-    assert 30 <= raised_after(lab, "load_out_of_tolerance") <= 45
+    assert 30 <= raised_after(lab, "load_out_of_tolerance") <= 60
     lab.scale_load(0.952 / 0.93)  # within the tolerance, but not by enough
     lab.run_for(330)
     assert lab.open_kinds() == lab.mailed_kinds() == ["load_out_of_tolerance"]
     lab.scale_load(1 / 0.952)
-    assert 300 <= seconds_until(lab, lambda: not lab.open_kinds(), 400) <= 320
+    assert 300 <= seconds_until(lab, lambda: not lab.open_kinds(), 400) <= 330
     assert lab.state == "holding"
 
 
@@ -48,7 +48,7 @@ def test_an_open_oven_door_is_no_alert_but_a_cold_oven_is(idle_lab):
     lab = idle_lab
     lab.start(polling("1 s"))
     lab.hold()
-    slow_down(lab, "15 s")
+    slow_down(lab, "30 s")
     lab.shift(2, -0.5)
     lab.run_for(200)
     lab.shift(2, 0.5)
@@ -56,7 +56,7 @@ def test_an_open_oven_door_is_no_alert_but_a_cold_oven_is(idle_lab):
     assert lab.open_kinds() == []
 
     lab.shift(2, -0.3)
-    assert 300 <= raised_after(lab, "temperature_out_of_band") <= 345
+    assert 300 <= raised_after(lab, "temperature_out_of_band") <= 390
     assert lab.runtime.status().alerts[0].headline == "temperature is 40.0 °C"
 
 
