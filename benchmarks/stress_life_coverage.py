@@ -13,7 +13,7 @@ from analysis.anchors.stress_life import fit_stress_life
 from analysis.errors import AnalysisError
 from tests.models import simulated
 
-SERIES = (200, 75, 50)  # for each case
+SERIES = (200, 125, 100)  # for each case
 TAU_0_MPA = 26.0
 CASES = {
     "Norton-Bailey, 12 failures": {},
