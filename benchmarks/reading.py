@@ -28,11 +28,14 @@ class Form:
     row: str
     told: dict[str, Any] = field(default_factory=dict)
     gaps: bool = False
+    digits: str | None = None  # one format for all measured values
 
 
 FORMS = {
     "plain numbers": Form("{t},{strain},{load},{degC}"),
     "decimal commas": Form("{t};{strain};{load};{degC}", {"sep": ";", "decimal": ","}),
+    "exponents": Form("{t},{strain},{load},{degC}", digits=".6e"),
+    "all 17 digits": Form("{t},{strain},{load},{degC}", digits=".17g"),
     "quoted cells": Form('"{t}","{strain}","{load}","{degC}"'),
     "empty cells": Form("{t},{strain},{load},{degC}", gaps=True),
     "a text column": Form("{t},{strain},{load},{degC},{state}"),
@@ -57,9 +60,9 @@ def write(path: Path, form: Form, rows: int) -> None:
             line = form.row.format(
                 t=f"{row:.1f}",
                 stamp=stamp,
-                strain=f"{0.2 + 0.01 * row**0.3 + 1e-4 * jitter:.6f}",
-                load=f"{50 + 0.01 * jitter:.3f}",
-                degC="" if form.gaps and row % 10 else f"{23 + 0.1 * jitter:.2f}",
+                strain=format(0.2 + 0.01 * row**0.3 + 1e-4 * jitter, form.digits or ".6f"),
+                load=format(50 + 0.01 * jitter, form.digits or ".3f"),
+                degC="" if form.gaps and row % 10 else format(23 + 0.1 * jitter, form.digits or ".2f"),
                 state="holding",
             )
             print(line.replace(".", form.told.get("decimal", ".")), file=file)

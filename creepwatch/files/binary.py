@@ -1,5 +1,6 @@
 """Formats whose columns come typed: NI TDMS and Parquet."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -102,7 +103,9 @@ def _facts(properties: Mapping[str, object]) -> dict[str, tuple[str, ...]]:
 
 def read_tdms(path: Path, options: ReadOptions, progress: Progress) -> Table:
     from nptdms import TdmsFile
+    from nptdms.log import log_manager
 
+    log_manager.set_level(logging.ERROR)  # its warnings about a damaged file quote pages of bytes
     with path.open("rb") as raw, TdmsFile.open(raw) as file:
         filled = {group.name: [each for each in group.channels() if len(each)] for group in file.groups()}
         names = _chosen_groups(filled, options.sheet)

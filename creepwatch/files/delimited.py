@@ -21,7 +21,7 @@ from creepwatch.files.titles import Row
 
 Lines = list[str]
 
-_BLOCK_CHARACTERS = 1 << 19
+_BLOCK_CHARACTERS = 1 << 18
 _HEAD_DATA_LINES = 300  # enough to outweigh a preamble's table of results
 _LIKE_DATA = re.compile(r'[\s",;]*[-+]?\d|[^\t,;]*(?:[\t,;]["\s]*[-+]?\d[^\t,;]*){3}')
 _BLANK_LINES = re.compile("\n\n+")

@@ -82,7 +82,7 @@ class NumberReader:
     def read(self, cells: Sequence[str]) -> Floats:
         if not isinstance(cells, Spans):
             return self._read_texts(cells)
-        values = cells.plain_numbers(self.mark or ".")
+        values = cells.numbers(self.mark or ".")
         if (others := np.isnan(values) & (cells.lengths > 0)).any():
             values[others] = self._read_texts(list(cells[others]))
         return values

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, overload
 
 import numpy as np
+from fastnumbers import try_array
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats
@@ -15,7 +16,12 @@ SPACES = " "
 WIDEST = 64  # bytes of a cell that are looked at together
 _EXACT_DIGITS = 15  # so many make a whole number that a float holds, and one division rounds it right
 _POWERS = np.array([float(10**exponent) for exponent in range(WIDEST)])
+_SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _QUOTE, _LINE_END = b'"\n'
+
+
+def _joined(rows: Bytes) -> NDArray[np.bytes_]:
+    return rows.view(f"S{rows.shape[1]}").ravel()
 
 
 class Spans(Sequence[str]):
@@ -38,7 +44,7 @@ class Spans(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         if not len(self) or self.lengths.max() >= WIDEST:
             return map(self.__getitem__, range(len(self)))
-        return map(bytes.decode, self.padded().view(f"S{self.lengths.max() + 1}").ravel().tolist())
+        return map(bytes.decode, _joined(self.padded()).tolist())
 
     def _window(self, width: int) -> Bytes:
         windows = np.ndarray(len(self._data) - width, f"V{width}", self._data, strides=(1,))
@@ -58,11 +64,24 @@ class Spans(Sequence[str]):
         """The rows that may differ from the row before."""
         if self.lengths.max() >= WIDEST:
             return np.arange(len(self))
-        texts = self.padded().view(f"S{self.lengths.max() + 1}").ravel()
+        texts = _joined(self.padded())
         return np.flatnonzero(np.r_[True, texts[1:] != texts[:-1]])
 
-    def plain_numbers(self, mark: str) -> Floats:
-        """The cells that are like -12.5, exactly as `float` reads them. All others are NaN."""
+    def numbers(self, mark: str) -> Floats:
+        """Exactly what `float` gives, with this decimal mark and no other. All other cells are NaN."""
+        first = self[0]
+        is_plain = len(first) <= _EXACT_DIGITS and "e" not in first.lower()
+        values = self._plain_numbers(mark) if is_plain else np.full(len(self), np.nan)
+        others = np.isnan(values) & (self.lengths > 0) & (self.lengths < WIDEST)
+        if others.any():
+            codes = self[others].padded()
+            if mark != ".":  # points and commas change places
+                codes = np.frombuffer(codes.tobytes().translate(_SWAP_MARKS), np.uint8).reshape(codes.shape)
+            values[others] = try_array(_joined(codes).tolist(), on_fail=np.nan)
+        return values
+
+    def _plain_numbers(self, mark: str) -> Floats:
+        """The cells that are like -12.5, digit by digit for all at once."""
         lengths = np.minimum(self.lengths, WIDEST).astype(np.uint8)
         places = np.arange(min(int(lengths.max()), _EXACT_DIGITS + 2) or 1, dtype=np.uint8)[:, None]
         codes = self._window(len(places)).T.copy() * (places < lengths)

@@ -38,8 +38,8 @@ def _code_page(data: bytes) -> str:
         from charset_normalizer import from_bytes
 
         foreign = b"\n".join(line for line in data.splitlines() if not line.isascii())
-        if best := from_bytes(foreign, cp_isolation=_OTHER_CODE_PAGES).best():
-            return best.encoding
+        if found := list(from_bytes(foreign, cp_isolation=_OTHER_CODE_PAGES)):
+            return max(found, key=lambda each: "°C" in str(each)).encoding
     if _UTF8_CHARACTER.search(data):
         return "utf-8"
     return "cp850" if _DOS_UNITS.search(data) else "cp1252"

@@ -17,6 +17,7 @@ _LOOKS_LIKE_A_UNIT = re.compile(r"[^\W\d]{1,3}|\S*[/^°%]\S*")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=%)")
 _UNMISTAKABLE_UNITS = ("mm", "um", "kn", "mpa", "degc", "°c", "um/m", "microstrain")
 _REMARK = re.compile(r"(.+?) ?\([^()]*\)")
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _LONGEST_TITLE = 300
 _NUMBERED = re.compile(r"(\D+?) ?(\d+)")
 _MAX_HEADER_ROWS = 5  # such as group, name, symbol, unit and sensor
@@ -44,7 +45,7 @@ def _bracketed(text: str) -> Title | None:
 @lru_cache(maxsize=4096)
 def split_title(text: str) -> Title:
     """Part "Time (h)", "Zeit in h" or "time_h" into a name and a unit."""
-    text = " ".join(text.split())
+    text = " ".join(text.translate(_FULL_WIDTH).split())
     if len(text) > _LONGEST_TITLE:
         return Title(text, None, text)
     if title := _bracketed(text):

@@ -193,3 +193,11 @@ def test_a_list_of_files_is_imported_as_it_says(cli, store, write):
     creep_file(write, 15, "b.csv")
     done = cli("import", write("file,failed\na.csv,yes\nb.csv,no\n"), "--data", store.folder, "--json")
     assert [test["state"] for test in done.json()["imported"]] == ["failed", "stopped"]
+
+
+def test_a_doubt_about_one_test_stores_none(cli, tmp_path, write):
+    done = cli(
+        "import", creep_file(write, 15, "a.csv"), creep_file(write, 75, "b.csv"), "--data", tmp_path / "d"
+    )
+    assert "b: did it fail?" in done.err
+    assert not (tmp_path / "d").exists()

@@ -32,9 +32,12 @@ def test_numbers_are_read_to_the_last_bit(cells, mark):
 
 
 @given(st.lists(st.text("019.-+ e:/", max_size=5), min_size=20, max_size=20))
-def test_nothing_else_passes_for_a_plain_number(cells):
-    expected = [float(cell) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", cell) else np.nan for cell in cells]
-    np.testing.assert_array_equal(column_of(cells).plain_numbers("."), expected)
+def test_nothing_else_passes_for_a_number(cells):
+    expected = [
+        float(cell) if re.fullmatch(r" *[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)? *", cell) else np.nan
+        for cell in cells
+    ]
+    np.testing.assert_array_equal(column_of(cells).numbers("."), expected)
 
 
 @given(

@@ -49,6 +49,7 @@ FORMS = {
     "names, symbols and units": "Prüfzeit;Kriechdehnung\nt;e\nh;%\n" + PERCENT,
     "unit one": "time,strain\ns,1\n0,0.001\n1800,0.00125\n3600,0.0014\n5400,0.0015\n",
     "group names": "Specimen 1,Specimen 1\n" + CLEAN,
+    "full-width brackets": "time（s）,strain（µm/m）\n" + BODY,
     "capitals": "TIME (S),STRAIN (UM/M)\n" + BODY,
     "units as suffixes": "time_s,strain_ue\n" + BODY,
     "units after in": "Zeit in Stunden;Dehnung in %\n" + PERCENT,
