@@ -17,8 +17,8 @@ class Simulation:
         self.clock = clock
         self.runtime = Runtime(lab, clock, simulated=True, picture=picture)
         self.operations = self.runtime.operations
-        self._jobs = self.runtime.jobs
-        self._ran_at = dict.fromkeys((job.name for job in self._jobs), -math.inf)
+        self.jobs = self.runtime.jobs
+        self._ran_at = dict.fromkeys((job.name for job in self.jobs), -math.inf)
 
     def __enter__(self) -> Self:
         return self
@@ -34,7 +34,7 @@ class Simulation:
             if poller.due <= now:
                 poller.poll()
         self.runtime.tick()
-        due = [job for job in self._jobs if now - self._ran_at[job.name] >= job.every_s]
+        due = [job for job in self.jobs if now - self._ran_at[job.name] >= job.every_s]
         if due:
             self.runtime.store.commit()
         for job in due:
