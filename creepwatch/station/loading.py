@@ -19,6 +19,8 @@ SLOW_STRAIN = 1.5e-3
 RUN_UP_S = 2.0
 # A load that falls below this share of its peak is gone.
 COLLAPSED = 0.5
+# A load is this many times the usual step between two readings.
+ABOVE_NOISE = 5.0
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,14 @@ class LoadingWatch:
         self.forget_before(latest.time[-1] - WATCHED_S)
         if len(latest) < 3:  # fewer cannot outvote a spike
             return False
-        if self._target_N and not np.isnan(latest.load_N).any():
-            return bool(np.abs(latest.load_N).min() > LOAD_BEGUN * self._target_N)
+        load_N = np.abs(latest.load_N).min()
+        if self._target_N and not np.isnan(load_N):
+            return bool(load_N > LOAD_BEGUN * self._target_N)
         moved = np.abs(latest.strain - self._blocks[0].strain[0])
-        return bool(moved.min() > QUICK_STRAIN or np.abs(latest.strain).min() > SLOW_STRAIN)
+        if not (moved.min() > QUICK_STRAIN or np.abs(latest.strain).min() > SLOW_STRAIN):
+            return False
+        # Where the load is measured, strain without it is a knock against a sensor.
+        return bool(np.isnan(load_N) or load_N > ABOVE_NOISE * _typical_step(self.readings.load_N[:-3]))
 
     def outcome(self, sensors_torn: bool) -> FullLoad | LoadTakenOff | None:
         """How the ramp has ended, if it has."""
@@ -106,5 +112,9 @@ def _shows_load(load_N: Floats) -> bool:
     measured = load_N[~np.isnan(load_N)]
     if len(measured) < 3 or np.isnan(load_N[-3:]).all():
         return False
-    steps = np.abs(np.diff(measured))
-    return bool(np.abs(measured).max() > 5 * np.median(steps[steps > 0]) if steps.any() else measured[0] != 0)
+    return bool(np.abs(measured).max() > ABOVE_NOISE * _typical_step(measured))
+
+
+def _typical_step(load_N: Floats) -> float:
+    steps = np.abs(np.diff(load_N))
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0

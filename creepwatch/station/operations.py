@@ -55,7 +55,7 @@ class Operations:
             )
         channels = [lab.channels[name] for name in rig.channels]
         if specimen.load_N is None and any(channel.role.is_load for channel in channels):
-            remarks.append("No load is given, so a knock against a sensor can be taken for loading.")
+            remarks.append("No load is given, so loading is recognised less surely.")
         remarks += self._station.adjustments.overdue(channels, lab.station.zone, self._logbook.now())
         return Plan(specimen, model, remarks)
 

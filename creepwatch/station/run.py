@@ -83,7 +83,7 @@ class RunningTest:
         self._hold(self._loading.declared(self._logbook.now()), who)
 
     def unload(self, who: str) -> None:
-        self._change(State.UNLOADED, unloaded_at=self._logbook.now())
+        self._change(State.UNLOADED, unloaded_at=self.signs.load_lost_at or self._logbook.now())
         self.recorder.start_schedule()
         self._logbook.event("unloaded", "Unloading; recovery is recorded from here", self.test, who=who)
         self._logbook.drop(lambda notice: notice.test_id == self.test.id and notice.kind != "sensor_fault")

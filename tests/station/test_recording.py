@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from creepwatch.demo.bench import LeverBench
+from creepwatch.demo.bench import AnchorBench, LeverBench
 from daq.emulators.specimens import Anchor, Epoxy
 from daq.recording import Cause
+from tests.lab import polling
 from tests.station.benches import hold_anchor, ni_anchor, ni_lever, sampling
 
 DAY = 86400
@@ -122,6 +123,26 @@ def test_a_load_that_comes_off_before_it_is_full_leaves_the_test_armed(lab):
     lab.run_for(9)
     assert lab.stored()[0].time_zero == pytest.approx(loaded_at, abs=0.1)
     assert lab.mailed_kinds() == []
+
+
+def test_a_knock_does_not_start_a_test_whose_load_is_measured(lab):
+    bench = lab.add(AnchorBench(lab.clock))
+    lab.start(polling("1 s"))
+    lab.arm("anchor-1")
+    lab.run_for(10)
+    unmoved = bench.lvdts.signals[0]
+    bench.lvdts.signals[0] = lambda t: unmoved(t) + 1.0
+    lab.run_for(60)
+    assert [event.kind for event in lab.stored()[2]] == ["armed", "zeroed"]
+
+
+def test_an_unloading_that_is_told_late_counts_from_when_the_load_went(lab):
+    bench, loaded_at = hold_anchor(lab, Anchor(life_s=1e6, load_N=90_000, ramp_N_per_s=30_000))
+    lab.run_for(20)
+    bench.loading.full_at, went_at = np.inf, lab.runtime.station.timeline.now()
+    lab.run_for(15)
+    lab.operations.unload("anchor-1", "technician")
+    assert lab.rig("anchor-1").test.under_load_s == pytest.approx(went_at - loaded_at, abs=1)
 
 
 class Switch:
