@@ -12,6 +12,8 @@ from analysis.review import Review
 LAST_SPANS = (0.003, 0.01, 0.03, 0.08)  # of the age: the last rate is the highest precise one over these
 BEFORE = (0.82, 0.92)  # of the age: where the rate is taken that it is compared with
 STEEP, SURELY_STEEP, RISING = 2.5, 4.0, 1.2  # the ratio of the two
+MID_LIFE = (0.25, 0.6)  # of the age
+DEEP = 0.05  # strain beyond the line of mid-life
 REAL_NOISES = 8.0  # a gain of so many standard deviations of one record is real,
 REAL_SHARE = 0.004  # if it is also this share of the creep
 AFTER_THE_END = 3  # records that stand still or fall, which show that the curve was over before the file
@@ -49,11 +51,23 @@ def _judge_shape(seen: Review, top_s: float | None, end_s: float) -> Ending:
         if steepness >= RISING or gain > max(RUNAWAY * seen.points[STRAIN, -1], LEAST_RUNAWAY):
             reason = "the strain leaps in the last records, too few to rule out a fault of the sensor"
             return Ending(seen.last_leap[0].t_s, True, reason)
+    if _is_deep_in_tertiary(seen):
+        return Ending(end_s, True, "it ends deep in tertiary creep, though not in a runaway")
     if steepness >= RISING:
         return Ending(None, True, "the rate is rising at the end, but not steeply")
     if seen.unloaded_s is not None:
         return Ending(None, False, "it was unloaded, with no acceleration before that")
     return Ending(None, False, "it ends with no acceleration")
+
+
+def _is_deep_in_tertiary(seen: Review) -> bool:
+    """A ductile specimen can neck at a high but steady rate, or run its gauge out of travel."""
+    t_s, strain = seen.points[TIME], seen.points[STRAIN]
+    start_s, end_s = max(seen.holds, key=lambda hold: hold.end_s - hold.start_s)
+    early_s, middle_s, late_s = (start_s + share * (end_s - start_s) for share in (*MID_LIFE, BEFORE[1]))
+    middle = _rate(t_s, strain, early_s, middle_s)
+    gained = (_rate(t_s, strain, middle_s, end_s) - middle) * (end_s - middle_s)
+    return _rate(t_s, strain, late_s, end_s) > STEEP * middle > 0 and gained > DEEP
 
 
 def _top_s(seen: Review) -> float | None:

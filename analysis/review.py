@@ -36,6 +36,7 @@ class Review:
     points: Floats  # the table of Points, up to the break if there is one
     noise: float
     resolution: float
+    steps_s: list[float]
     holds: list[Hold]
     loaded_s: float
     unloaded_s: float | None
@@ -67,6 +68,7 @@ def review(records: list[Record], disturbance_period_s: float) -> Review:
         points,
         history.screen.noise,
         history.screen.resolution,
+        [step.t_s for step in history.steps],
         holds,
         loaded_s,
         unloaded_s,

@@ -81,7 +81,7 @@ class Assessment:
 
     def _update_lowest(self, history: History, rates: Rates | None) -> None:
         """A test that is unloaded and loaded again to the same stress keeps its secondary rate."""
-        self.lowest = rates.lowest() if rates else None
+        self.lowest = rates.lowest(step.t_s for step in history.steps) if rates else None
         longest, stress_MPa = self.longest_hold, history.load.held_MPa
         lasted_s = rates.cell_s * CELLS if rates else 0.0
         if longest and longest.since_s != history.hold_s:

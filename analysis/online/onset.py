@@ -16,7 +16,7 @@ BEYOND_DOUBT = 2.5  # standard deviations of what the disturbances could have ad
 BASE_WIDTH = 16  # cells
 DIP = 0.75  # of the usual rate: what is lower was a pause, and is no secondary rate to rise from
 
-TURN_RISE = 1.3  # times the lowest rate of the fitted curve
+TURN_RISE = 1.6  # times the lowest rate of the fitted curve; a steady alloy wavers by a third
 TURN_SIGNIFICANT = 6.5  # standard errors: more, since the best of several fits is taken
 TURN_MISFITS = 1.5
 TURN_DIP = 0.55  # of the usual rate
@@ -28,7 +28,7 @@ RESOLUTIONS = 1.5  # counts of the converter,
 LEAST_GAIN = 3e-5  # and no less than this
 SKIPPED = 2  # cells, which may hold the loading
 SMOOTHED = 4  # cells, so that white noise makes no bumps
-MOST_FOR_BUMPS = 0.25  # of the creep: one accident must not hide all that follows
+MOST_FOR_BUMPS = 0.18  # of the creep: one accident must not hide all that follows
 MOST_YOUTH = 15.0
 NOT_IN_ONE_LEAP = 0.25  # of that gain, which must be left without its largest leap
 LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on

@@ -1,6 +1,7 @@
 """Strain rates over windows of several widths, each with an honest error."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ LEAST_POINTS = 5
 LEAST_RECORDS = 1.0  # in a window
 CREDIBLE = 3.0  # standard errors above zero
 CAUTION = 2.0  # standard errors, so that the lowest rate is not merely the luckiest
+STEP_NOISES = 6.0  # standard deviations of one record, that a step may have left behind
 PRECISE = 10.0  # standard errors above zero
 YOUTH = CELLS // 6  # cells whose rates are too high to say anything of today's wobble
 BUMP_QUANTILE, BUMP_SIGMAS = 0.85, 2.5  # that quantile of pure noise's bumps, in its standard deviations
@@ -77,12 +79,17 @@ class Rates:
                 break
         return float(per_s[-1]) if math.isfinite(error[-1]) else None
 
-    def lowest(self) -> Rate | None:
-        """The lowest credible rate."""
+    def lowest(self, steps_s: Iterable[float]) -> Rate | None:
+        """The lowest credible rate. Steps were taken off at `steps_s`, each only as well as noise allowed."""
+        steps = [self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0]]
         best, lowest = math.inf, None
         for width in SECONDARY_WIDTHS:
             _, per_s, error = self.windows[width]
             at_most = np.where(per_s > CREDIBLE * error, per_s + CAUTION * error, np.inf)
+            for step in steps:
+                at_most[max(step - width + 1, 0) : step + 1] += (
+                    STEP_NOISES * self.noise / (width * self.cell_s)
+                )
             cell = int(at_most.argmin())
             if at_most[cell] < best:
                 best, lowest = at_most[cell], Rate(float(per_s[cell]), self.time_of(cell + width / 2))

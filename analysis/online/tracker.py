@@ -19,7 +19,7 @@ from analysis.online.state import pack, unpack
 from analysis.online.update import Update
 
 STATE_VERSION = 1
-UPDATE_SPACING = 0.008  # of the age
+UPDATE_GROWTH = math.exp(0.008)  # of the age; no round number, so that no record falls exactly on a due time
 MOVE = 0.01  # of the strain: a new high by so much brings the next update forward,
 MOVE_NOISES = 8.0  # unless noise could have made it
 
@@ -153,7 +153,7 @@ class Tracker:
     def _schedule(self) -> None:
         memory = self._memory
         history = memory.history
-        memory.due_s = math.nextafter(memory.now_s * (1 + UPDATE_SPACING), math.inf)
+        memory.due_s = math.nextafter(memory.now_s * UPDATE_GROWTH, math.inf)
         if history.strain > memory.due_strain:
             memory.due_strain = history.strain + max(
                 MOVE * abs(history.strain), MOVE_NOISES * history.screen.noise

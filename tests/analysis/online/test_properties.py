@@ -17,7 +17,7 @@ RECORDS = 150
 TROUBLES = (
     ("daily_wave_logged", "spikes", "pump_cycle_logged"),
     ("reloading_logged", "missing", "quantisation"),
-    ("reseating", "repeated_times", "gaps"),
+    ("reseating", "repeated_times", "knocks"),
 )
 troubles = st.sampled_from(TROUBLES)
 cuts = st.lists(st.integers(0, RECORDS), min_size=1, max_size=6).map(sorted)
@@ -25,7 +25,9 @@ few = settings(max_examples=5, phases=[Phase.generate])  # shrinking would take 
 
 
 def _anchor(life_s, seed):
-    return anchor(life_s, seed, t_s=np.linspace(0, life_s, RECORDS, endpoint=False))
+    # Uneven times, since on an even grid a rounding error can decide a tie.
+    rows = np.arange(RECORDS) + np.random.default_rng(seed).uniform(0, 0.5, RECORDS)
+    return anchor(life_s, seed, t_s=life_s * rows / RECORDS)
 
 
 @cache
