@@ -1,7 +1,7 @@
 // The creep curve with its stages, and the load and climate on the same axis of time.
 
 import { colour, draw, extent, panel, timeLine, timeScale, wash } from "./plot.js";
-import { capital, count, plain, when } from "./words.js";
+import { capital, count, duration, plain, when } from "./words.js";
 
 const STAGE_WASHES = { secondary: ["accent", 0.07], tertiary: ["critical", 0.1], recovery: ["good", 0.08] };
 const SENSOR_COLOURS = ["second", "third", "warning", "good"];
@@ -58,7 +58,10 @@ export async function drawCurve(data) {
     panel("curve", "There is no reading of deformation yet.", false);
     return null;
   }
-  const caption = `${count(series.records, "record")}.`;
+  // A stage may be too narrow for its label.
+  const starts = history.stages.filter(({ stage }) => stage in STAGE_WASHES).slice(-3);
+  const stagesSaid = starts.map(({ stage, from_s }) => ` ${capital(stage)} from ${duration(from_s)}.`);
+  const caption = `${count(series.records, "record")}.${stagesSaid.join("")}`;
   const hasForecast = nearForecast(detail, series.last_t_s) && !data.view.span && !data.view.lastS;
   const element = panel(
     "curve",
