@@ -40,6 +40,11 @@ class Monitor:
             lines.append(update.as_dict() | {"failure_near": near, "alerts": raised, "withdrawn": withdrawn})
         return lines
 
+    @property
+    def open_alerts(self) -> list[str]:
+        """The kinds that were raised, and not withdrawn since."""
+        return list(self._rules.state()["open"])
+
     def state(self) -> dict[str, Any]:
         """Plain JSON values of a bounded size, for `restore`."""
         return {"tracker": self._tracker.state(), "rules": self._rules.state()}

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.readings import Floats, Qualities
+from daq.readings import Floats, Qualities, Quality
 
 Causes = NDArray[np.uint8]
 
@@ -81,6 +81,11 @@ class RecordingPolicy:
         self._noise = np.zeros(len(thresholds))
         self._quality: Qualities | None = None
         self._follow_ups = 0
+
+    def resume(self, recorded: Floats, sensors: int) -> None:
+        """Carry on from the values kept before a restart, or a break would wait for the schedule."""
+        self._recorded = recorded
+        self._quality = np.full(sensors, Quality.NO_REPLY, dtype=np.uint8)  # the gap's end is kept
 
     def choose(self, time: Floats, watched: Floats, quality: Qualities) -> Causes:
         """Each reading's cause, which is `Cause.NONE` for one that is not to be kept."""

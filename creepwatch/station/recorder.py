@@ -7,6 +7,7 @@ import numpy as np
 
 from creepwatch.config.lab import RecordingSettings
 from creepwatch.store.entities import CreepTest, State
+from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import QUANTITIES, Records
 from creepwatch.store.store import Store
 from daq.recording import Cause, RecordingPolicy, Stretch
@@ -38,6 +39,13 @@ class Recorder:
         self._policy = RecordingPolicy(
             settings.stretches, start, (settings.strain_change, load_change), latest
         )
+
+    def resume(self, reader: StoreReader) -> None:
+        self.count = reader.record_count(self._test)
+        self.last_record_at = reader.last_record_at(self._test)
+        self.start_schedule()
+        if record := reader.last_good_record(self._test):
+            self._policy.resume(record.quantities[0, _WATCHED], len(self._test.setup.sensors))
 
     def keep_all(self, cause: Cause, until: float = math.inf) -> None:
         self._keep_all = cause, until

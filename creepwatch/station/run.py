@@ -44,15 +44,24 @@ class RunningTest:
     def resume(self, reader: StoreReader) -> None:
         """Carry on where the stored records end."""
         test, recorder = self.test, self.recorder
-        recorder.count = reader.record_count(test)
-        recorder.last_record_at = reader.last_record_at(test)
-        recorder.start_schedule()
+        recorder.resume(reader)
         if test.state is State.LOADING:
             records = reader.records(test)
             if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
                 self._loading.add(ramp)
             recorder.keep_all(Cause.LOADING)
         self._act_on(self.tracking.resume(reader))
+        # A redone analysis may never have raised these. Left open, they would swallow the true ones.
+        for kind in {"tertiary_onset", "failure_soon"}.difference(self.tracking.open_alerts):
+            self._logbook.clear(
+                self._warnings.key(kind), "The analysis was redone, and does not bear this out."
+            )
+
+    def cut_out_gap(self) -> None:
+        """Call it after `resume`, where nobody knows for how long nothing was recorded."""
+        with self._logbook.store.reader() as reader:
+            if self.test.state is State.HOLDING and (record := reader.last_good_record(self.test)):
+                self.tracking.cut_out_gap(float(record.strain[0]))
 
     def take(self, readings: Records) -> None:
         """Record a block of readings, analyse it, and warn of what it shows."""

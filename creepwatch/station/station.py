@@ -99,6 +99,8 @@ class Station:
         for rig in self.rigs.values():
             if rig.run:
                 rig.run.signs.was_blind(since, until)
+                if self.timeline.uncertain:
+                    rig.run.cut_out_gap()
                 logbook.event(
                     "gap", text, rig.run.test, time=until, since=since, uncertain=self.timeline.uncertain
                 )

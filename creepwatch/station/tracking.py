@@ -3,6 +3,8 @@
 import logging
 from typing import Any
 
+import numpy as np
+
 from analysis.errors import AnalysisError
 from analysis.life.model import LifeModel
 from creepwatch.monitor import Monitor
@@ -17,6 +19,8 @@ Update = dict[str, Any]
 
 # A restart replays the records after the last checkpoint, so this bounds its time.
 RECORDS_PER_CHECKPOINT = 200
+# Of the strain. A larger step across a gap may be a break, and is too plain to be taken for faster creep.
+LARGEST_CUT = 0.05
 
 
 def monitor_for(test: CreepTest, model: LifeModel | None) -> Monitor:
@@ -38,10 +42,26 @@ class Tracking:
         self._model = model
         self._monitor = monitor_for(test, model)
         self._records_since_checkpoint = 0
+        self._strain_before_gap: float | None = None
+        self._cut_strain = 0.0
+
+    @property
+    def open_alerts(self) -> list[str]:
+        return self._monitor.open_alerts
+
+    def cut_out_gap(self, strain_before: float) -> None:
+        """A gap of unknown length takes no time, so its creep is left out, or the rate would seem to rise."""
+        self._strain_before_gap = self._test.direction * strain_before
 
     def feed(self, records: Records) -> list[Update]:
-        updates = self._monitor.feed(*records.for_tracker(self._test))
-        self._keep(updates, len(records))
+        t_s, strain, *conditions = records.for_tracker(self._test)
+        if (before := self._strain_before_gap) is not None and len(after := strain[~np.isnan(strain)]):
+            self._strain_before_gap = None
+            if abs(after[0] - before) < LARGEST_CUT * abs(before):
+                self._cut_strain = float(after[0] - before)
+        updates = self._monitor.feed(t_s, strain - self._cut_strain, *conditions)
+        # A checkpoint must fit the records as they are stored.
+        self._keep(updates, 0 if self._cut_strain else len(records))
         return updates
 
     def resume(self, reader: StoreReader) -> list[Update]:

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from alerts.notice import Notice, Severity
 from creepwatch.config.load import build_lab
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.demo.bench import AnchorBench, joined
@@ -10,6 +11,7 @@ from creepwatch.errors import CreepwatchError
 from creepwatch.store.verify import verify
 from daq.emulators.specimens import Anchor
 from daq.recording import Cause
+from tests.lab import polling
 from tests.station.benches import hold_anchor, mortar
 from tests.station.test_warnings import ANCHOR, LEAD, replayed
 
@@ -58,6 +60,15 @@ def test_a_failure_during_downtime_is_put_between_two_times(lab):
     assert stopped_at - 1 <= test.failed_at <= stopped_at + 3602
     assert "between" in lab.mails("failed")[0].get_body(("plain",)).get_content()
     assert len(lab.mails("recording_gap")) == 1
+
+
+def test_a_break_just_after_a_restart_does_not_wait_for_the_schedule(lab):
+    hold_anchor(lab, ANCHOR, {"recording": {"schedule": [{"every": "1 h"}]}})
+    lab.run_for(ANCHOR.life_s - 20)
+    lab.restart(down_s=1)
+    lab.run_for(30)
+    test = lab.stored()[0]
+    assert test.failed_at - test.time_zero == pytest.approx(ANCHOR.life_s, abs=1)
 
 
 @pytest.mark.parametrize("stopped_s", [-2.0, -6.0], ids=["on the ramp", "armed"])
@@ -121,6 +132,33 @@ def test_after_a_boot_with_a_wrong_clock_recording_goes_on_and_is_put_right(lab,
     assert np.diff(records.time).max() == pytest.approx(7200, abs=2)
     assert replayed(cli, lab) == live
     assert not {"tertiary_onset", "failed"} & set(lab.mailed_kinds())
+
+
+def boot_with_a_wrong_clock(lab, down_s):
+    lab.stop()
+    lab.clock.step_wall(-1e9)
+    lab.restart(down_s=down_s)
+
+
+def test_creep_during_a_downtime_of_unknown_length_is_no_rise_of_the_rate(lab):
+    hold_anchor(lab, LASTING)
+    lab.runtime.take_on(lab.configure(polling("1 h")))
+    lab.run_for(0.3 * LASTING.life_s)
+    before = lab.stored()[3]
+    boot_with_a_wrong_clock(lab, 7000)
+    lab.run_for(30_000)
+    after = lab.stored()[3][len(before) :]
+    assert max(update["rate_per_s"] for update in after) < 1.03 * before[-1]["rate_per_s"]
+
+
+def test_a_warning_that_the_redone_analysis_does_not_bear_out_is_withdrawn(lab):
+    hold_anchor(lab, LASTING, poll_every="1 s")
+    boot_with_a_wrong_clock(lab, 60)
+    key = ("failure_soon", "anchor-1", str(lab.stored()[0].id))
+    lab.runtime.station.logbook.alert(Notice(key[0], Severity.CRITICAL, "failure in about 1 h", *key[1:]))
+    lab.clock.step_wall(1e9)
+    lab.run_for(5)
+    assert lab.runtime.status().alerts == []
 
 
 def test_a_second_daemon_on_the_same_data_refuses_to_start(lab):
