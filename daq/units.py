@@ -33,6 +33,16 @@ _SPELLINGS = {
     "Ω": "ohm",
     "S/s": "Hz",
 }
+# Loading pint takes as long as the rest of a lab file, so it is spared the everyday units.
+EVERYDAY = {
+    "s": {"ms": 1e-3, "min": 60.0, "h": 3600.0, "d": 86400.0},
+    "mm^2": {"cm^2": 100.0},
+    "N": {"kN": 1000.0},
+    "MPa": {"bar": 0.1},
+    "degC": {"°C": 1.0},
+    "": {"strain": 1.0, "%": 0.01},
+    "byte": {"MB": 1e6, "GB": 1e9},
+}
 
 
 class UnitError(ValueError):
@@ -51,6 +61,8 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     """The factor and then the offset that take a number in `unit` to `target`."""
     if unit == target:
         return 1.0, 0.0
+    if factor := EVERYDAY.get(target, {}).get(unit):
+        return factor, 0.0
     import pint
 
     if len(unit) > _LONGEST_UNIT or _NOT_A_UNIT.search(unit):

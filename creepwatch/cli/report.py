@@ -29,7 +29,8 @@ def report(
     """Write a test's report as one HTML file that prints well, also while the test runs."""
     from creepwatch.config.lab import StationSettings
     from creepwatch.files.zones import find_zone
-    from creepwatch.report.page import report_file_name, report_html
+    from creepwatch.report.file_name import report_file_name
+    from creepwatch.report.page import report_html
     from creepwatch.store.reader import StoreReader
 
     if not out.is_dir() and out.suffix.lower() not in (".html", ".htm"):

@@ -1,7 +1,10 @@
 """Drives a runtime in real time, with threads."""
 
+import gc
 import logging
+import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
@@ -22,6 +25,10 @@ TICK_S = 0.1
 COMMIT_S = 0.25
 # Each try writes the whole backlog again.
 COMMIT_RETRY_S = 5.0
+# The longest that the page and the mail wait for the instruments at a start.
+HEAD_START_S = 2.0
+# A poll waits this long for a busy thread, and does so several times. Python's default is 5 ms.
+SWITCH_S = 0.0005
 
 
 class Daemon:
@@ -34,13 +41,16 @@ class Daemon:
 
     def __enter__(self) -> Self:
         with ExitStack() as started:
+            started.callback(gc.unfreeze)
+            started.callback(sys.setswitchinterval, sys.getswitchinterval())
+            sys.setswitchinterval(SWITCH_S)
             runtime = Runtime(self._lab, SystemClock(), simulated=self._simulated, picture=self._picture)
             self.runtime = started.enter_context(runtime)
             started.callback(runtime.courier.stop)
             self._repeat(started, "commit", self._commit)
             self._repeat(started, "station", self._tick)
             runtime.station.start_polling()
-            # Only now, since recording should not wait for what these import.
+            self._await_first_readings()
             self._serve_page(started)
             runtime.courier.start()
             self._schedule_jobs(started)
@@ -49,6 +59,13 @@ class Daemon:
 
     def __exit__(self, *exception: object) -> None:
         self._started.close()
+
+    def _await_first_readings(self) -> None:
+        """Recording should not have to share the processor with what the page and the pictures import."""
+        pollers = [feed.poller for feed in self.runtime.station.feeds.values()]
+        deadline = time.monotonic() + HEAD_START_S
+        while time.monotonic() < deadline and not all(each.last_reading_at or each.error for each in pollers):
+            time.sleep(0.02)
 
     def _tick(self) -> float:
         if self.runtime.tick() and self._scheduler.running:
@@ -106,3 +123,5 @@ def _warm_up_pictures() -> None:
     from creepwatch.plots.mail import warm_up
 
     warm_up()
+    # All imports are done. A full collection would walk through them again, and stop every poll for 0.1 s.
+    gc.freeze()

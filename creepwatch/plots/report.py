@@ -18,7 +18,7 @@ from creepwatch.plots.records import Deformation, add_legend, draw_condition, dr
 from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, time_unit
 from creepwatch.report.conditions import Condition
 from creepwatch.report.gaps import Gap
-from creepwatch.report.material import Chart
+from creepwatch.report.material_values import Chart
 from creepwatch.report.parts import power_of_ten, say_scientific
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.records import Records

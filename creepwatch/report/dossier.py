@@ -8,7 +8,8 @@ import numpy as np
 from analysis.errors import AnalysisError
 from analysis.hindsight import Hindsight, analyze
 from creepwatch.report.gaps import Gap, unrecorded
-from creepwatch.report.material import MaterialModel, material_model
+from creepwatch.report.material import material_model
+from creepwatch.report.material_values import MaterialModel
 from creepwatch.store.entities import AppliedScaling, Calibration, CreepTest, Event
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import Records

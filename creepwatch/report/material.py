@@ -1,8 +1,6 @@
-"""What the material models say of a stored or running test, as plain values that can go out as JSON."""
+"""What the material models say of a stored or running test."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -17,12 +15,11 @@ from creepwatch.fits.epoxy import burgers_report
 from creepwatch.fits.findley import findley_report
 from creepwatch.fits.report import Entry
 from creepwatch.quantities import say_duration
+from creepwatch.report.material_values import Chart, Kind, Line, MaterialModel, Result
 from creepwatch.report.sample import sample_since_loading
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import Records
-
-Kind = Literal["burgers", "findley"]
 
 _TITLES = {"burgers": "Compliance and modified Burgers model", "findley": "Findley projection"}
 _LEADING = ("compliance_per_MPa", "creep_coefficient")
@@ -31,44 +28,6 @@ _MPA_PER_GPA = 1e3
 _BEFORE_BREAK = 0.9
 # On a linear axis, a projection this many times the measured displacement would flatten it.
 _DWARFED = 5
-
-
-@dataclass(frozen=True)
-class Result:
-    key: str  # as in `creepwatch fit ... --json`; it names the unit of `value`
-    label: str
-    value: float | None
-    text: str  # the value with its unit, for people
-    bounds: str  # its 95 % bounds in the same way, or empty
-
-
-@dataclass(frozen=True)
-class Line:
-    label: str
-    measured: bool
-    t_s: list[float]
-    values: list[float]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """Its times under load are all positive, for a logarithmic axis."""
-
-    y_label: str
-    lines: tuple[Line, ...]
-    log_y: bool = False
-
-
-@dataclass(frozen=True)
-class MaterialModel:
-    """With a `reason` why there is no fit, all that follows it is empty. Every number is finite."""
-
-    kind: Kind
-    title: str
-    reason: str | None = None
-    results: tuple[Result, ...] = ()
-    charts: tuple[Chart, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def material_model(reader: StoreReader, test: CreepTest) -> MaterialModel:

@@ -1,8 +1,6 @@
 """The report of one test, as an HTML file that needs no other."""
 
 import base64
-import re
-import unicodedata
 from collections.abc import Iterator
 from datetime import tzinfo
 from importlib.metadata import version
@@ -23,7 +21,6 @@ from creepwatch.store.entities import CreepTest, State
 from creepwatch.store.reader import StoreReader
 
 _STALE_S = 3600.0
-_LONGEST_NAME = 80
 
 
 def report_html(reader: StoreReader, test: CreepTest, zone: tzinfo, now: float) -> str:
@@ -54,13 +51,6 @@ def report_html(reader: StoreReader, test: CreepTest, zone: tzinfo, now: float) 
         version=version("creepwatch"),
     )
     return printable(page)
-
-
-def report_file_name(test: CreepTest) -> str:
-    """Safe in any folder and in an HTTP header. A name that had to change gets the test's number."""
-    plain = unicodedata.normalize("NFKD", test.name).encode("ascii", "ignore").decode("ascii")
-    stem = re.sub(r"[^\w-]+", "_", plain)[:_LONGEST_NAME].strip("_-")
-    return f"{stem}-report.html" if stem == test.name else f"{stem or 'test'}-{test.id}-report.html"
 
 
 def _outcome(dossier: Dossier) -> str:

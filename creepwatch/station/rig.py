@@ -1,7 +1,9 @@
 """A rig: its sensors, and the test on it if there is one."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from analysis.errors import AnalysisError
 from analysis.life.model import LifeModel
@@ -121,15 +123,21 @@ class Rig:
 
     @staticmethod
     def _stored_model(test: CreepTest, reader: StoreReader) -> LifeModel | None:
-        stored = reader.life_model(test)
+        stored = reader.life_model_json(test)
         try:
-            return None if stored is None else LifeModel.from_dict(stored)
+            return None if stored is None else _shared_model(stored)
         except AnalysisError as error:
             raise CreepwatchError(f'The test "{test.name}" cannot be resumed: {error}.') from None
 
     @staticmethod
     def _reseating_key(test: CreepTest) -> str:
         return f"reseating {test.id}"
+
+
+@lru_cache(maxsize=8)
+def _shared_model(stored: str) -> LifeModel:
+    """The tests of one material share a model, so that a restart fits it only once."""
+    return LifeModel.from_dict(json.loads(stored))
 
 
 def setup_of(lab: Lab, rig: str, *, simulated: bool) -> Setup:

@@ -108,8 +108,12 @@ class StoreReader:
         return self.select(Event, "SELECT * FROM events WHERE id > ? ORDER BY id LIMIT ?", event_id, limit)
 
     def life_model(self, test: CreepTest) -> dict[str, Any] | None:
+        text = self.life_model_json(test)
+        return json.loads(text) if text else None
+
+    def life_model_json(self, test: CreepTest) -> str | None:
         row = self.db.execute("SELECT model FROM life_models WHERE test_id = ?", (test.id,)).fetchone()
-        return json.loads(row[0]) if row else None
+        return str(row[0]) if row else None
 
     def scalings(self, test: CreepTest) -> list[AppliedScaling]:
         return self.select(AppliedScaling, "SELECT * FROM scalings WHERE test_id = ? ORDER BY rowid", test.id)

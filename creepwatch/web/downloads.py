@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.files.export import csv_chunks, file_name
+from creepwatch.report.file_name import report_file_name
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
 from creepwatch.web.library import Library, StoredId
@@ -34,7 +35,7 @@ def download_router(runtime: Runtime, library: Library) -> APIRouter:
         """The report that `creepwatch report` writes."""
 
         def write(reader: StoreReader, test: CreepTest) -> HTMLResponse:
-            from creepwatch.report.page import report_file_name, report_html
+            from creepwatch.report.page import report_html
 
             html = report_html(reader, test, runtime.lab.station.zone, runtime.station.timeline.now())
             headers = _named("inline", report_file_name(test)) | {"Content-Security-Policy": _REPORT_POLICY}

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from analysis.life.model import LifeModel
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.outlook import say_basis, say_outlook
-from creepwatch.report.material import MaterialModel, material_model
+from creepwatch.report.material_values import MaterialModel
 from creepwatch.store.entities import CreepTest, Event
 from creepwatch.store.reader import StoreReader
 from creepwatch.web.history import History, MonkmanGrantPlot, Update, sketch
@@ -114,6 +114,8 @@ def _add_analyses(router: APIRouter, library: Library) -> None:
     @router.get("/{test_id}/material")
     async def material(test_id: StoredId) -> MaterialModel:
         """A lever test's compliance and Burgers model, or an anchor's Findley projection."""
+        from creepwatch.report.material import material_model
+
         return await library.in_turn(test_id, material_model)
 
 

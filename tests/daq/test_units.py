@@ -1,6 +1,7 @@
+import pint
 import pytest
 
-from daq.units import UnitError, parse_quantity
+from daq.units import EVERYDAY, UnitError, parse_quantity
 
 
 @pytest.mark.parametrize(
@@ -43,3 +44,10 @@ def test_a_quantity_is_read_as_people_write_it(text, unit, value):
 def test_a_doubtful_quantity_is_refused_with_its_cause(text, cause):
     with pytest.raises(UnitError, match=cause):
         parse_quantity(text, "mm")
+
+
+def test_the_everyday_units_agree_with_pint():
+    quantity = pint.UnitRegistry().Quantity
+    for target, factors in EVERYDAY.items():
+        for unit in factors.keys() - {"strain"}:
+            assert parse_quantity(f"7 {unit}", target) == pytest.approx(quantity(7, unit).m_as(target), 1e-14)
