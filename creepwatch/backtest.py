@@ -1,6 +1,6 @@
 """How the forecast would have done on a lab's own tests, each replayed with a model of the others."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -114,18 +114,20 @@ class Backtest:
 
 
 def backtest(
-    tests: Sequence[PastTest], *, warn_before_s: float = 86400.0, progress: Progress = no_progress
+    tests: Sequence[PastTest],
+    new_monitor: Callable[[LifeModel | None], Monitor] = Monitor,
+    progress: Progress = no_progress,
 ) -> Backtest:
-    """Replay each curve as the daemon would have seen it. A table's row only serves in the models."""
+    """Replay each curve as the daemon would have seen it. A failure without one only serves in the models."""
     curves = [(test, test.curve) for test in tests if test.curve]
     if not any(test.failure for test, _ in curves):
         raise CreepwatchError("a backtest replays curves that end in failure, and none was given")
     result = Backtest([], [])
     for done, (test, curve) in enumerate(curves, start=1):
         others = tuple(other.failure for other in tests if other.failure and other is not test)
-        monitor = Monitor(LifeModel("the others", others) if others else None, warn_before_s=warn_before_s)
+        monitor = new_monitor(LifeModel("the others", others) if others else None)
         lines = monitor.feed(curve.t_s, curve.strain, curve.stress_MPa, curve.temperature_degC)
-        trial = Trial(test.name, test.failure.life_s if test.failure else None, lines)
+        trial = Trial(test.name, test.failed_at_s, lines)
         (result.failures if test.failure else result.survivors).append(trial)
         progress(done / len(curves))
     return result

@@ -2,6 +2,9 @@
 
 import json
 import os
+import shutil
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from analysis.errors import AnalysisError
@@ -18,7 +21,7 @@ def load_life_model(path: Path | str) -> LifeModel:
         raise CreepwatchError(f"{path}: cannot read the life model: {error.strerror}") from None
     except AnalysisError as error:
         raise CreepwatchError(f"{path}: {error}") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise CreepwatchError(
             f"{path}: it is not a life model, or it is damaged: it is not JSON ({error}). "
             "Make one with `creepwatch fit life`"
@@ -38,11 +41,25 @@ def save_life_model(model: LifeModel, path: Path | str) -> None:
             file.write(_as_text(model))
             file.flush()
             os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise CreepwatchError(f"{path}: cannot write the life model: {error.strerror}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def keep_if_more(path: Path, model: LifeModel) -> Path | None:
+    """Copy the model at `path`, if saving this one there would lose any of it. Gives the copy's name."""
+    if not (_may_be_replaced(path) and path.stat().st_size):
+        return None
+    with suppress(CreepwatchError):  # a damaged or newer model is kept too
+        if {f.identity for f in load_life_model(path).failures} <= {f.identity for f in model.failures}:
+            return None
+    names = (path.with_name(f"{path.stem}.old{number}{path.suffix}") for number in count(1))
+    return shutil.copyfile(path, next(name for name in names if not name.exists()))
 
 
 def _may_be_replaced(path: Path) -> bool:
@@ -50,7 +67,7 @@ def _may_be_replaced(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(_START_BYTES)
-    return not start or FORMAT.encode() in start
+    return not start or FORMAT.encode() in start.replace(b"\0", b"")  # UTF-16 too
 
 
 def _as_text(model: LifeModel) -> str:

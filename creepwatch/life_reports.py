@@ -9,15 +9,21 @@ from analysis.life.cautions import about_model
 from analysis.life.failure import Failure
 from analysis.life.interval import LEVEL
 from analysis.life.model import LifeModel
+from analysis.life.relation import FEWEST_FOR_SCATTER
 from analysis.regression import t_factor
 from creepwatch.backtest import AGES, Accuracy, Backtest, Trial
 from creepwatch.fits.report import Entry, Listing, Report
 from creepwatch.fits.specimens import naming
+from creepwatch.life_series import PastTests
 
 _MOST_ROWS_FOR_PEOPLE = 25
 _NO_CURVES = (
     "No failure has a curve, so forecasts rest on Monkman-Grant, and on the acceleration once there is one. "
     "Curves would let them use the shape as well."
+)
+_FEW_OTHERS = (
+    f"Each failure was forecast from fewer than {FEWEST_FOR_SCATTER} others, so the intervals rest on an "
+    "assumed scatter, and these figures say little about the next test."
 )
 
 
@@ -58,7 +64,7 @@ def model_report(model: LifeModel, notes: Sequence[str], *, every_failure: bool)
     return Report("Life model", entries, [listing], remarks, LEVEL)
 
 
-def backtest_report(result: Backtest, notes: Sequence[str]) -> Report:
+def backtest_report(result: Backtest, past: PastTests) -> Report:
     def warned(*kinds: str) -> int:
         return sum(any(trial.notice_s(kind) for kind in kinds) for trial in result.failures)
 
@@ -81,6 +87,11 @@ def backtest_report(result: Backtest, notes: Sequence[str]) -> Report:
         ),
         Listing("not_failed", "Tests that have not failed", survivors),
         Listing("accuracy", "All failures", [_accuracy_row(result.accuracy(age)) for age in AGES]),
+    ]
+    notes = [
+        *past.notes,
+        *(["Simulated tests took part."] if past.simulated else []),
+        *([_FEW_OTHERS] if len(past.failures) <= FEWEST_FOR_SCATTER else []),
     ]
     return Report("Each test replayed with a life model of the others", entries, listings, notes, LEVEL)
 

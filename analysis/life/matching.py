@@ -103,7 +103,8 @@ class ShapeFamily:
 
     def _log_prior(self, log_lives: Floats) -> Floats:
         """Any age is possible, with a loose lean towards lives like the earlier ones."""
-        return _LOG_AGE_PRIOR + _log_student(log_lives**2 / (1 + 2 * self._log_life_variance), 1)
+        lean = _log_student(log_lives**2 / (1 + 2 * self._log_life_variance), 1)
+        return np.asarray(_LOG_AGE_PRIOR + lean)
 
 
 def family_of(failures: Sequence[Failure]) -> ShapeFamily | None:
@@ -115,7 +116,7 @@ def family_of(failures: Sequence[Failure]) -> ShapeFamily | None:
 def _at_every_age(shape: Shape) -> Floats:
     # Before its first few points a curve says nothing, and is taken to creep as the square root of time.
     ages = np.maximum(_AGES, shape.age[3])
-    return trailing_creep(shape.age, shape.strain, ages)[0] + np.log(_AGES / ages)[:, None] / 2
+    return np.asarray(trailing_creep(shape.age, shape.strain, ages)[0] + np.log(_AGES / ages)[:, None] / 2)
 
 
 def _form_scale(squares: Floats, count: int) -> float:

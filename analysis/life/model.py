@@ -59,8 +59,8 @@ class LifeModel:
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise AnalysisError("it is not a life model. Make one with `creepwatch fit life`")
         version = stored.get("version")
-        if not isinstance(version, int) or version < 1:
-            raise AnalysisError("the life model is damaged: it has no format version")
+        if not isinstance(version, int | float) or version < 1:
+            raise AnalysisError("the life model is damaged: its format version is missing, or not a number")
         if version > VERSION:
             raise AnalysisError(
                 f"the life model has format version {version}, and this creepwatch reads "
@@ -68,7 +68,7 @@ class LifeModel:
             )
         try:
             failures = tuple(Failure.from_dict(failure) for failure in stored["failures"])
-            return cls(str(stored["name"]), failures, bool(stored["simulated"]))
+            return cls(str(stored["name"] or ""), failures, bool(stored["simulated"]))
         except KeyError as error:
             raise AnalysisError(f"the life model is damaged: the key {error} is missing") from None
         except (TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -37,7 +37,7 @@ class MonkmanGrant:
         return self.line.n >= FEWEST_FOR_SCATTER
 
     def life_s(self, rate_per_s: ArrayLike) -> Floats:
-        return np.exp(self.line.at(np.log(np.asarray(rate_per_s, dtype=float))))
+        return np.asarray(np.exp(self.line.at(np.log(np.asarray(rate_per_s, dtype=float)))))
 
     def band(self, rate_per_s: ArrayLike, level: float = LEVEL) -> tuple[Floats, Floats]:
         """The prediction interval of a new specimen's life in s: 0 to infinity if the scatter is unknown."""

@@ -1,5 +1,6 @@
 """Commands that make and judge life models."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,10 +9,10 @@ import typer
 from creepwatch.cli.fitting import PlotOption, positive
 from creepwatch.cli.output import JsonFlag, tell
 from creepwatch.cli.reading import load_series, progress_bar, reads_series
-from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
 
 if TYPE_CHECKING:
+    from analysis.life.model import LifeModel
     from creepwatch.life_series import PastTests
 
 app = typer.Typer()
@@ -21,14 +22,19 @@ Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE...",
-        help="Curves that end in failure, a table of minimum rates and lives, or a list of curve files.",
+        help="Curves that end in failure, a table of minimum rates and lives, a list of curve files, "
+        "or a life model (.json). With --data, the names of stored tests.",
         show_default=False,
     ),
 ]
 Only = Annotated[
     list[str] | None,
-    typer.Option(metavar="COLUMN=VALUE", help="Take only these rows of a list or table, such as family=gel."),
+    typer.Option(
+        metavar="COLUMN=VALUE", help='Take only these tests of a list or table, such as "mortar=A".'
+    ),
 ]
+Period = Annotated[str, typer.Option(metavar="TIME", help="The period of the room's temperature wave.")]
+Without = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Leave out this test.")]
 
 
 @fit.command()
@@ -41,30 +47,32 @@ def life(
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="The material's name.")] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="These tests were simulated.")] = False,
     only: Only = None,
+    without: Without = None,
+    disturbance_period: Period = "24 h",
     plot: PlotOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Make the life model that forecasts rest on, from earlier failures of one material."""
-    from dataclasses import replace
-
     from analysis.life.model import LifeModel
-    from creepwatch.life_files import load_life_model, save_life_model
+    from creepwatch.life_files import keep_if_more, load_life_model, save_life_model
     from creepwatch.life_reports import model_report
-    from creepwatch.life_series import extended
+    from creepwatch.life_series import about_additions
 
+    period_s = positive(disturbance_period, "s", "--disturbance-period")
     earlier = load_life_model(add_to) if add_to else None
-    past = _past_tests(files, options, only)
-    model, added = LifeModel((out or files[0]).stem, tuple(past.failures)), list[str]()
-    if earlier:
-        model, added = extended(earlier, past.failures)
-    model = replace(model, name=name or model.name, simulated=simulated or model.simulated)
+    past = _past_tests(files, options, only, without, period_s, earlier)
+    name = name or past.material or (out or files[0]).stem
+    model = LifeModel(name, tuple(past.failures), simulated or past.simulated)
     if plot:
         from creepwatch.plots.life import model_figure
         from creepwatch.plots.style import save
 
         save(model_figure(model), plot)
     if target := out or add_to:
+        if copy := keep_if_more(target, model):
+            tell(f"{target} held what the new model lacks, and is kept as {copy}.")
         save_life_model(model, target)
+    added = about_additions(earlier, model) if earlier else []
     model_report(model, [*past.notes, *added], every_failure=json).show(json)
     tell(f"Saved as {target}." if target else "Not saved. To keep it, give --out MODEL.json.")
 
@@ -76,18 +84,23 @@ def backtest(
     options: ReadOptions,
     warn_before: Annotated[str, typer.Option(metavar="TIME", help="The lead time of failure_soon.")] = "24 h",
     only: Only = None,
+    without: Without = None,
+    disturbance_period: Period = "24 h",
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")] = None,
     json: JsonFlag = False,
 ) -> None:
     """See how well your own earlier tests would have been forecast, each from the others."""
     from creepwatch.backtest import backtest as replay_each
     from creepwatch.life_reports import backtest_report
+    from creepwatch.monitor import Monitor
 
+    period_s = positive(disturbance_period, "s", "--disturbance-period")
     warn_before_s = positive(warn_before, "s", "--warn-before")
-    past = _past_tests(files, options, only)
+    past = _past_tests(files, options, only, without, period_s)
+    new_monitor = partial(Monitor, warn_before_s=warn_before_s, disturbance_period_s=period_s)
     with progress_bar("Replaying") as progress:
-        result = replay_each(past.tests, warn_before_s=warn_before_s, progress=progress)
-    backtest_report(result, past.notes).show(json)
+        result = replay_each(past.tests, new_monitor, progress)
+    backtest_report(result, past).show(json)
     if plot:
         from creepwatch.plots.life import backtest_figure
         from creepwatch.plots.style import save
@@ -95,11 +108,21 @@ def backtest(
         save(backtest_figure(result), plot)
 
 
-def _past_tests(files: list[Path], options: ReadOptions, conditions: list[str] | None) -> "PastTests":
+def _past_tests(
+    files: list[Path],
+    options: ReadOptions,
+    conditions: list[str] | None,
+    without: list[str] | None,
+    period_s: float,
+    earlier: "LifeModel | None" = None,
+) -> "PastTests":
+    from creepwatch.life_files import load_life_model
     from creepwatch.life_series import only, sort_out
 
-    if model := next((file for file in files if file.suffix.lower() == ".json"), None):
-        raise CreepwatchError(f"{model} is not a test. To add tests to a life model, give it as --add-to")
-    tests = only(load_series(files, options).tests, conditions or [])
+    stored = [file for file in files if file.suffix.lower() == ".json"]
+    models = [*([earlier] if earlier else []), *map(load_life_model, stored)]
+    tests = only(load_series([file for file in files if file not in stored], options).tests, conditions or [])
     with progress_bar("Analysing") as progress:
-        return sort_out(tests, progress)
+        return sort_out(
+            tests, models, without=without or [], disturbance_period_s=period_s, progress=progress
+        )

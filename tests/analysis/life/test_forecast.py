@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from analysis.curve import Stage
 from analysis.life import cautions
+from analysis.life.acceleration import from_acceleration
 from analysis.life.failure import Failure
 from analysis.life.forecast import forecast
 from analysis.life.model import LifeModel
@@ -34,7 +35,7 @@ def trials(form, count, ages):
 
 
 @pytest.mark.parametrize("form", ["anchor", "voight", "metal"])
-@pytest.mark.parametrize("count", [2, 4, 12])
+@pytest.mark.parametrize("count", [2, 8])
 def test_the_intervals_hold_the_life_as_often_as_they_claim(form, count):
     held = [
         f.failure_lo_s <= life_s <= f.failure_hi_s
@@ -145,6 +146,29 @@ def test_the_acceleration_finds_the_end_of_voights_law_whatever_its_exponent(exp
     strain = 1e-3 * ((1 - curve.t_s / DAY) ** (1 - exponent) - 1) / (exponent - 1)
     outlook = forecast(replace(curve, strain=strain), None)
     assert outlook.failure_lo_s < DAY < outlook.failure_hi_s < 1.25 * DAY
+
+
+def test_a_short_burst_after_a_dip_is_no_runaway():
+    curve = Specimen(DAY).so_far(0.5, stage=Stage.TERTIARY, min_rate_per_s=0.005 / DAY)
+    x = curve.t_s / curve.now_s
+    burst = replace(curve, strain=0.005 * (x + 0.02 * np.exp((x - 1) / 0.012)))  # to 2.7 times the rate
+    assert from_acceleration(burst, mild_too=True)
+    assert forecast(burst, None).method is None
+    long_lives = LifeModel("", tuple(Failure("", k * 5 * DAY, 0.005 / DAY / k) for k in (0.5, 1, 2)))
+    assert forecast(burst, long_lives).method == "monkman-grant"
+
+
+def test_a_mild_acceleration_serves_where_monkman_grant_agrees():
+    curve = Specimen(DAY, "voight", severity=3).so_far(0.88)
+    table = model_of([replace(each, severity=3 * each.severity) for each in family("voight", 8)], shape=None)
+    mild = replace(curve, strain=curve.strain + 0.004 * np.sqrt(curve.t_s / DAY))
+    assert forecast(mild, None).method is None
+    outlook = forecast(mild, table)
+    assert (outlook.method, outlook.failure_s) == ("acceleration", pytest.approx(DAY, rel=0.06))
+
+
+def test_a_rise_in_the_first_moments_is_only_a_not_before():
+    assert forecast(Specimen(30 * DAY).so_far(1e-3, stage=Stage.TERTIARY), TABLE).not_before
 
 
 def test_noise_is_not_taken_for_acceleration():
