@@ -78,13 +78,16 @@ const refreshPanels = refresher(async () => {
   }
   // A fit takes a while, and changes little until the test has grown by a tenth.
   const { test, under_load_s } = data.detail;
-  if (under_load_s) refreshMaterial(test.state, looks, Math.round(10 * Math.log(under_load_s + 60)));
+  if (under_load_s) refreshMaterial(test.state, Math.round(10 * Math.log(under_load_s + 60)));
+  redrawMaterial(looks);
 });
 
 const refreshMaterial = refresher(async () => {
   data.material = await get(`${path}/material`);
   await drawMaterial(data);
 });
+
+const redrawMaterial = refresher(() => drawMaterial(data));
 
 const refreshLog = refresher(async () => {
   data.events = (await get(`${path}/events`)).reverse();
