@@ -12,12 +12,12 @@ from analysis.ending import judge_ending
 from analysis.online.onset import SIGNIFICANT, WINDOW_RISE, Onset, detect_onset, locate_onset, offset_onset_s
 from analysis.online.points import COUNT, STRAIN, TIME
 from analysis.online.rates import Rate, Rates, measure_rates
-from analysis.online.record import records_of
+from analysis.online.record import Record, records_of
 from analysis.online.tracker import TrackerSettings
 from analysis.review import Hold, review
 
 CLEAR_RISE = 0.1  # of the creep: so much beyond the secondary line is tertiary creep, even if it has eased
-SAGGING_FROM = 0.9  # of the life
+SAGGING_FROM, DEAD_FROM = 0.9, 0.97  # of the life
 PRECISE_RISE = 25.0  # times the scatter of the points, for a rate in a picture
 
 
@@ -70,7 +70,7 @@ def analyze(
     ordered = sorted((record for record in records if record.t_s >= 0), key=lambda record: record.t_s)
     seen = review(ordered, TrackerSettings(disturbance_period_s).disturbance_period_s)
     ending = judge_ending(seen, ordered[-1].t_s, failed)
-    failure_s = ending.failure_s
+    failure_s = seen.break_s if ending.failure_s == seen.break_s else _before_dead(ordered, ending.failure_s)
     points = seen.points[:, seen.points[TIME] <= max(failure_s or math.inf, seen.points[TIME, 0])]
 
     hold = _telling_hold(seen.holds, failure_s)
@@ -119,6 +119,18 @@ def rate_curve(curve: CleanCurve) -> Floats:
         better = np.isnan(rates) | (np.abs(rise) > PRECISE_RISE * scatter)
         rates[better] = (rise / (t_s[after] - t_s[before]))[better]
     return rates
+
+
+def _before_dead(records: list[Record], failure_s: float | None) -> float | None:
+    """A sensor that falls off with the specimen reads zero, and such records are no part of the life."""
+    if failure_s is None:
+        return None
+    last = [each for each in records if DEAD_FROM * failure_s <= each.t_s <= failure_s and each.strain > 0]
+    if not last:
+        return failure_s
+    alive_s = max(each.t_s for each in last if each.strain >= last[0].strain / 2)
+    dead = any(alive_s < each.t_s <= failure_s and each.strain < last[0].strain / 2 for each in records)
+    return alive_s if dead else failure_s
 
 
 def _telling_hold(holds: list[Hold], failure_s: float | None) -> Hold:

@@ -15,7 +15,7 @@ DAILY_WAVE = 7e-5  # amplitude where no temperature is measured,
 DAILY_WAVE_SHARE = 0.01  # or this share of the strain if that is more
 WAVE_BESIDE_TEMPERATURE = 0.2  # of that: the specimen lags behind the thermometer
 
-SKIPPED = 8  # the first cells, where primary creep bends too sharply for any smooth curve
+FITTED = slice(8, CELLS - 8)  # cells: at either end, creep can bend too sharply for any smooth curve
 MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
 MOST_CORRELATION = 0.9
 PROVEN = 2.5  # standard deviations
@@ -24,7 +24,7 @@ UNREPEATED = 0.5  # of a correction, which is in doubt after one period
 
 def _roughness_operator() -> Floats:
     """Takes any smooth creep curve out of a series, from a logarithmic start to a steep end."""
-    x = CENTRES[SKIPPED:]
+    x = CENTRES[FITTED]
     smooth, _ = np.linalg.qr(np.column_stack([np.log(x), *(x**n for n in (0, 0.5, 1, 2, 6, 18, 54))]))
     return np.asarray(np.eye(len(x)) - smooth @ smooth.T)
 
@@ -45,12 +45,12 @@ def find_disturbance(points: Floats, strain: Floats, period_s: float) -> Disturb
     """`strain` is that of the points by cell."""
     at_points = _expected_effects(points, abs(strain[CELLS // 2]))
     causes = np.array([cell_means(points[TIME], row) for row in at_points])
-    rough_causes, rough_strain = causes[:, SKIPPED:] @ _ROUGHNESS, strain[SKIPPED:] @ _ROUGHNESS
+    rough_causes, rough_strain = causes[:, FITTED] @ _ROUGHNESS, strain[FITTED] @ _ROUGHNESS
     strengths, directions = np.linalg.eigh(rough_causes @ rough_causes.T)
     strengths = np.maximum(strengths, 0.0)
     evidence = directions.T @ (rough_causes @ rough_strain)
 
-    least_variance = (MISFIT * (strain[-1] - strain[SKIPPED])) ** 2 + 1e-24
+    least_variance = (MISFIT * (strain[-1] - strain[FITTED.start])) ** 2 + 1e-24
     residual = rough_strain - directions @ (evidence / (strengths + least_variance)) @ rough_causes
     variance = least_variance + _long_run_variance(residual)
     effects, spreads = evidence / (strengths + variance), np.sqrt(variance / (strengths + variance))

@@ -70,8 +70,14 @@ class History:
         believed, step = self.screen.update(record)
         if step:
             self._take(step, believed[0].strain - step.size - self.points.offset)
-        if believed:
+        if len(believed) > 1 and not self.points.table.size and not self.points.pending:
+            # The first records come together, but the curve bends too fast there for one mean.
+            for early in believed:
+                self.points.add([early])
+                self.points.close()
+        else:
             self.points.add(believed)
+        if believed:
             self.strain = believed[-1].strain - self.points.offset
         if believed and not (self.load.strays or self.rupture.watchful):
             near, near_MPa = self.screen.calm, CALM_LOAD * abs(record.stress_MPa)

@@ -30,7 +30,7 @@ SKIPPED = 2  # cells, which may hold the loading
 SMOOTHED = 4  # cells, so that white noise makes no bumps
 MOST_FOR_BUMPS = 0.18  # of the creep: one accident must not hide all that follows
 MOST_YOUTH = 15.0
-NOT_IN_ONE_LEAP = 0.25  # of that gain, which must be left without its largest leap
+LAST_LEAP, EARLIER_LEAP = 0.75, 0.5  # of that gain in one leap; under acceleration the last is the largest
 LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on
 
 LEFT = 1.1  # at this multiple the rate has left the secondary rate, and below it an onset has subsided
@@ -127,12 +127,14 @@ def _least_gain(rates: Rates, creep: float, share: float) -> float:
 
 
 def _bumps(rates: Rates, first: int, end: int, creep: float) -> float:
-    """What the rig has done once between these cells, it may do again and more."""
-    cells = rates.cells[first + SKIPPED : end]
-    if len(cells) < 2 * SMOOTHED:
-        return 0.0
-    smooth = np.correlate(cells, np.full(SMOOTHED, 1 / SMOOTHED))
-    return min(BUMPS * unevenness(smooth), MOST_FOR_BUMPS * max(creep, abs(rates.cells[-1]) / 2))
+    """What the rig has done once before cell `end`, it may do again and more."""
+    # A step at cell `first` may have begun a new primary creep, which is no bump.
+    parts = rates.cells[SKIPPED : min(first, end)], rates.cells[first + SKIPPED : end]
+    smooth = [np.correlate(part, np.full(SMOOTHED, 1 / SMOOTHED)) for part in parts if len(part) > SMOOTHED]
+    return min(
+        BUMPS * max(map(unevenness, smooth), default=0.0),
+        MOST_FOR_BUMPS * max(creep, abs(rates.cells[-1]) / 2),
+    )
 
 
 def _has_gained(rates: Rates, onset: Onset, least_gain: float, noise: float) -> bool:
@@ -144,8 +146,9 @@ def _has_gained(rates: Rates, onset: Onset, least_gain: float, noise: float) -> 
         return False
     # A step inside a point of several records shows on both sides of that point.
     across = np.where(rates.count[first + 1 : -1] > 1, beyond[2:] - beyond[:-2], 0.0)
-    rest = gain - max(np.diff(beyond).max(), across.max())
-    return bool(rest > max(NOT_IN_ONE_LEAP * gain, noise))
+    leaps = np.maximum(np.diff(beyond), np.concatenate([[0.0], across]))
+    most = LAST_LEAP if leaps.argmax() == len(leaps) - 1 else EARLIER_LEAP
+    return bool(leaps.max() < min(most * gain, gain - noise))
 
 
 def locate_onset(rates: Rates, base: Rate, detected_s: float) -> Onset:

@@ -82,6 +82,9 @@ class Rates:
     def lowest(self, steps_s: Iterable[float]) -> Rate | None:
         """The lowest credible rate. Steps were taken off at `steps_s`, each only as well as noise allowed."""
         steps = [self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0]]
+        _, per_s, error = self.windows[WIDTHS[-1]]
+        if not (per_s > CREDIBLE * error).any():
+            return None  # among so many shorter windows, one rises by chance
         best, lowest = math.inf, None
         for width in SECONDARY_WIDTHS:
             _, per_s, error = self.windows[width]

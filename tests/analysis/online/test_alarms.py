@@ -44,6 +44,14 @@ def test_epoxy_on_the_documented_schedule_stays_quiet_under_several_nuisances(wa
     assert watch(curve).alerts == []
 
 
+def test_a_small_measured_load_step_does_not_hide_the_onset():
+    curve = even(DAY, tertiary_from=0.8)
+    share = 1 + 0.05 * (curve.t_s > DAY / 3)
+    curve = with_stress(replace(curve, strain=curve.strain * share), np.random.default_rng(0), share)
+    (onset,) = watch(curve).raised("tertiary_onset")
+    assert 0.8 < onset < 0.98
+
+
 def test_a_rate_that_decays_to_zero_raises_nothing():
     assert watch(steady_then(lambda age: np.exp(-12 * age))).alerts == []
 

@@ -33,6 +33,19 @@ def test_the_drop_of_the_load_is_the_other_failure_time():
     assert 7 * DAY < found.onset_s < found.failure_intersection_s < found.failure_s
 
 
+def test_dead_readings_after_the_rupture_are_no_part_of_the_life():
+    hours = np.linspace(0, 99.9, 600)
+    strain = 0.002 + 0.001 * hours**0.3 - 0.003 * np.log(1 - hours / 100)
+    found = analyze(3600 * np.r_[hours, 100.1 + np.arange(200) / 6], np.r_[strain, np.zeros(200)])
+    assert found.failure_s == pytest.approx(3600 * 99.9)
+
+
+@pytest.mark.parametrize("days", [1, 2])
+def test_a_steep_end_is_not_taken_for_a_daily_wave(days):
+    curve = anchor(days * DAY, shape="singular", noise=2e-6, t_s=np.linspace(0, days * DAY, 600))
+    assert analyze(*curve.columns).min_rate_per_s == pytest.approx(curve.true_rates()[1].min(), rel=0.05)
+
+
 def test_a_sudden_break_has_no_onset():
     found = analyze(*broken(small_anchor(tertiary_from=1)).columns)
     assert (found.failed, found.onset_s) == (True, None)
