@@ -31,7 +31,7 @@ SMOOTHED = 4  # cells, so that white noise makes no bumps
 MOST_FOR_BUMPS = 0.18  # of the creep: one accident must not hide all that follows
 MOST_YOUTH = 15.0
 LAST_LEAP, EARLIER_LEAP = 0.75, 0.5  # of that gain in one leap; under acceleration the last is the largest
-LOADING_SHARE = 0.6  # a rise that made this share of all strain is the load going on
+LOADING_SHARE = 0.4  # a rise that made this share of all strain is the load going on
 
 LEFT = 1.1  # at this multiple the rate has left the secondary rate, and below it an onset has subsided
 OFFSET = 0.002  # the customary 0.2 % beyond the secondary line
