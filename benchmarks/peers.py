@@ -1,18 +1,14 @@
 """The peers, each storing rows of a time and eight channels in the way that its documentation shows.
 
 Each returns how many rows it stored, and the seconds that this took without setting up. None of them scales
-or checks a value.
+or checks a value. Each is imported only in the process that runs it, since QCoDeS slows every other use of
+sqlite3 to a third.
 """
 
 import contextlib
 import io
 import time
 
-import crappy
-import numpy as np
-import tables
-from pymeasure.experiment import Procedure, Results, Worker
-from qcodes.dataset import Measurement, initialise_or_create_database_at, new_experiment
 
 CHANNELS = [f"gauge_{number}" for number in range(8)]
 COLUMNS = ["t", *CHANNELS]
@@ -20,6 +16,7 @@ COLUMNS = ["t", *CHANNELS]
 
 def pymeasure_csv(folder, supply, in_blocks):
     """A Procedure under a Worker. It flushes each row to the operating system, and never syncs."""
+    from pymeasure.experiment import Procedure, Results, Worker
 
     class Logging(Procedure):
         DATA_COLUMNS = COLUMNS
@@ -41,6 +38,8 @@ def pymeasure_csv(folder, supply, in_blocks):
 
 def qcodes_rows(folder, supply, in_blocks, paramtype="numeric"):
     """A Measurement into SQLite, committed at its default period of 5 s and at the end."""
+    from qcodes.dataset import Measurement, initialise_or_create_database_at, new_experiment
+
     initialise_or_create_database_at(folder / "rows.db")
     experiment = new_experiment("rows", "none")
     measurement = Measurement(experiment)
@@ -64,38 +63,38 @@ def qcodes_arrays(folder, supply, in_blocks):
     return qcodes_rows(folder, supply, in_blocks, "array")
 
 
-class _Source(crappy.blocks.Block):
-    def __init__(self, supply, in_blocks):
-        super().__init__()
-        self.freq, self._supply, self._in_blocks = None, supply, in_blocks
-
-    def loop(self):
-        if self._in_blocks:
-            for block in self._supply.blocks():
-                self.send({"stream": block})
-        else:
-            for row in self._supply.rows():
-                self.send(dict(zip(COLUMNS, row, strict=False)))
-        time.sleep(0.3)  # for the recorder to empty the link; not counted
-        self.stop()
-
-
-def _run_crappy(supply, in_blocks, recorder):
+def _run_crappy(recorder, messages):
     """Its links drop what the recorder does not take in time. Only the rows in the file count."""
-    source = _Source(supply, in_blocks)  # crappy holds its blocks only weakly
+    import crappy
+
+    class Source(crappy.blocks.Block):
+        def loop(self):
+            for message in messages:
+                self.send(message)
+            time.sleep(0.3)  # for the recorder to empty the link; not counted
+            self.stop()
+
+    source = Source()  # crappy holds its blocks only weakly
     crappy.link(source, recorder)
     crappy.start(log_level=None)
 
 
 def crappy_csv(folder, supply, in_blocks):
     """A Block linked to a Recorder, in two processes. It writes every 2 s, and never syncs."""
-    _run_crappy(supply, in_blocks, crappy.blocks.Recorder(folder / "rows.csv", freq=None))
+    from crappy.blocks import Recorder
+
+    rows = (dict(zip(COLUMNS, row, strict=False)) for row in supply.rows())
+    _run_crappy(Recorder(folder / "rows.csv", freq=None), rows)
     return _csv_rows(folder / "rows.csv"), supply.lasts_s
 
 
 def crappy_hdf5(folder, supply, in_blocks):
     """A Block that streams arrays to an HDFRecorder, in two processes. It never syncs."""
-    _run_crappy(supply, in_blocks, crappy.blocks.HDFRecorder(folder / "rows.h5", atom=np.float64, freq=None))
+    import tables
+    from crappy.blocks import HDFRecorder
+
+    blocks = ({"stream": block} for block in supply.blocks())
+    _run_crappy(HDFRecorder(folder / "rows.h5", atom="float64", freq=None), blocks)
     with tables.open_file(folder / "rows.h5") as file:
         return int(file.root.table.nrows), supply.lasts_s
 

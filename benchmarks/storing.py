@@ -1,5 +1,7 @@
 """Rows of a time and eight channels, from a driver to storage, as fast as each program takes them."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -138,13 +140,24 @@ ROW_BY_ROW = {
 }
 
 
-def measure(*, in_blocks):
-    """Median rows a second, by program. They take turns, so that a busy spell falls on all alike."""
-    programs = IN_BLOCKS if in_blocks else ROW_BY_ROW
-    rates = {name: [] for name in programs}
+def _median_rate(store_rows, in_blocks):
+    rates = []
     for _ in range(REPEATS):
-        for name, store_rows in programs.items():
-            with tempfile.TemporaryDirectory() as folder:
-                rows, took_s = store_rows(Path(folder), Supply(), in_blocks)
-            rates[name].append(rows / took_s)
-    return {name: median(each) for name, each in rates.items()}
+        with tempfile.TemporaryDirectory() as folder:
+            rows, took_s = store_rows(Path(folder), Supply(), in_blocks)
+        rates.append(rows / took_s)
+    return median(rates)
+
+
+def measure(*, in_blocks):
+    """Rows a second, by program. Each has a new process."""
+    rates = {}
+    for name in IN_BLOCKS if in_blocks else ROW_BY_ROW:
+        command = [sys.executable, "-m", "benchmarks.storing", name, "blocks" if in_blocks else "rows"]
+        rates[name] = float(subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=300).stdout)
+    return rates
+
+
+if __name__ == "__main__":
+    program, in_blocks = sys.argv[1], sys.argv[2] == "blocks"
+    print(_median_rate((IN_BLOCKS if in_blocks else ROW_BY_ROW)[program], in_blocks))

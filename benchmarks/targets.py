@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from benchmarks import backfill, page, reading, station, tracker
+from benchmarks import backfill, page, reading, station, storing, tracker
 
 # "The same in year 1 and year 10", allowing for the scatter of a timing.
 SAME_WITHIN = 1.25
@@ -27,16 +27,12 @@ def _against_fastest(work, rates, peers, factor):
 
 
 def blocks():
-    from benchmarks import storing
-
     rates = storing.measure(in_blocks=True)
     yield _against_fastest("storing blocks; peers write rows", rates, ("PyMeasure", "QCoDeS"), 3)
     yield _against_fastest("the same; peers write binary arrays", rates, ("QCoDeS arrays", "crappy HDF5"), 3)
 
 
 def rows():
-    from benchmarks import storing
-
     rates = storing.measure(in_blocks=False)
     yield _against_fastest("storing a row at a time", rates, ("PyMeasure", "QCoDeS", "crappy"), 1)
 

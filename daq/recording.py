@@ -132,7 +132,7 @@ class RecordingPolicy:
         """Follow the typical step between readings, so that a noisy sensor does not flood the store."""
         # Steps are clipped so that a real jump teaches little.
         ceiling = np.maximum(self._thresholds, 3 * self._noise)
-        steps = np.abs(np.diff(watched, axis=0, prepend=self._previous[None]))
-        typical = np.where(np.isnan(steps), self._noise, np.minimum(steps, ceiling)).mean(axis=0)
-        self._noise += (typical - self._noise) * min(1.0, len(watched) / NOISE_MEMORY)
+        steps = np.abs(watched - np.concatenate([self._previous[None], watched[:-1]]))
+        typical = np.where(np.isnan(steps), self._noise, np.minimum(steps, ceiling))
+        self._noise += (typical - self._noise).sum(axis=0) / max(len(watched), NOISE_MEMORY)
         self._previous = watched[-1]

@@ -44,12 +44,13 @@ class Daemon:
             started.callback(gc.unfreeze)
             started.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(SWITCH_S)
-            runtime = Runtime(self._lab, SystemClock(), simulated=self._simulated, picture=self._picture)
+            runtime = Runtime(
+                self._lab, SystemClock(), simulated=self._simulated, picture=self._picture, start_polling=True
+            )
             self.runtime = started.enter_context(runtime)
             started.callback(runtime.courier.stop)
             self._repeat(started, "commit", self._commit)
             self._repeat(started, "station", self._tick)
-            runtime.station.start_polling()
             self._await_first_readings()
             self._serve_page(started)
             runtime.courier.start()

@@ -48,7 +48,13 @@ class Job:
 
 class Runtime:
     def __init__(
-        self, lab: Lab, clock: Clock, *, simulated: bool = False, picture: Draw | None = None
+        self,
+        lab: Lab,
+        clock: Clock,
+        *,
+        simulated: bool = False,
+        picture: Draw | None = None,
+        start_polling: bool = False,
     ) -> None:
         self.clock = clock
         self.page_url: str | None = None
@@ -67,6 +73,9 @@ class Runtime:
             self.station = Station(
                 lab, clock, timeline, Logbook(self.store, alerts, timeline.now, messaging.letterhead)
             )
+            if start_polling:  # already, so that the instruments connect while the tests are resumed
+                opened.callback(self.station.stop_polling)
+                self.station.start_polling()
             self.operations = Operations(self.station, simulated=simulated)
             self.housekeeping = Housekeeping(self.station)
             self.mirror = self._mirror_for(lab)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 from pydantic_core import to_json
@@ -69,6 +70,7 @@ def table_lines(head: str, keys: Sequence[str], table: Floats, time: Floats, fir
     return lines
 
 
+@cache
 def _field_key(name: str) -> str:
     return tag_value(name).replace('"', "\N{FULLWIDTH QUOTATION MARK}").translate(_NAME_ESCAPES)
 

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -135,6 +136,7 @@ class RecordTable:
         )
 
 
+@cache
 def sensor_column(part: str, channel: str) -> str:
     """The quoted name of a channel's value, raw or quality column."""
     return '"' + f"{part}_{channel}".replace('"', '""') + '"'

@@ -6,6 +6,7 @@ from urllib.parse import quote
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, StreamingResponse
 
+from creepwatch.daemon.aside import aside
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.files.export import csv_chunks, file_name
 from creepwatch.report.file_name import report_file_name
@@ -35,9 +36,8 @@ def download_router(runtime: Runtime, library: Library) -> APIRouter:
         """The report that `creepwatch report` writes."""
 
         def write(reader: StoreReader, test: CreepTest) -> HTMLResponse:
-            from creepwatch.report.page import report_html
-
-            html = report_html(reader, test, runtime.lab.station.zone, runtime.station.timeline.now())
+            zone, now = runtime.lab.station.zone, runtime.station.timeline.now()
+            html = aside("creepwatch.report.page:report_html", zone, now)(reader, test)
             headers = _named("inline", report_file_name(test)) | {"Content-Security-Policy": _REPORT_POLICY}
             return HTMLResponse(html, headers=headers)
 

@@ -1,12 +1,13 @@
 """The API that reads stored tests, running or ended."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Self, cast
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from analysis.life.model import LifeModel
+from creepwatch.daemon.aside import aside
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.outlook import say_basis, say_outlook
 from creepwatch.report.material_values import MaterialModel
@@ -114,9 +115,8 @@ def _add_analyses(router: APIRouter, library: Library) -> None:
     @router.get("/{test_id}/material")
     async def material(test_id: StoredId) -> MaterialModel:
         """A lever test's compliance and Burgers model, or an anchor's Findley projection."""
-        from creepwatch.report.material import material_model
-
-        return await library.in_turn(test_id, material_model)
+        fit = aside("creepwatch.report.material:material_model")
+        return cast(MaterialModel, await library.in_turn(test_id, fit))
 
 
 def _latest_update(reader: StoreReader, test: CreepTest) -> Update | None:
