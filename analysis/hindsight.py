@@ -75,7 +75,7 @@ def analyze(
 
     hold = _telling_hold(seen.holds, failure_s)
     held = (points[TIME] >= hold.start_s) & (points[TIME] < hold.end_s)
-    rates = measure_rates(points[:, held], seen.resolution, disturbance_period_s)
+    rates = measure_rates(points[:, held], seen.resolution, disturbance_period_s, bent=failure_s is not None)
     lowest = rates.lowest(seen.steps_s) if rates else None
     onset = _onset(rates, lowest, failure_s is not None) if rates and lowest else None
     clean = points[STRAIN].copy()

@@ -50,7 +50,7 @@ class Assessment:
         unloaded = self._is_unloaded(history)
         if self.stage is Stage.RECOVERY and not unloaded and not history.load.measured:
             history.start_hold(now_s)
-        rates = history.rates()
+        rates = history.rates(bent=self.onset is not None)
         self.rate_per_s = rates.latest() if rates else None
         if unloaded:
             self.stage = Stage.RECOVERY

@@ -1,6 +1,7 @@
 """The share of the strain that follows temperature, load ripple or the time of day, and is not creep."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -15,21 +16,21 @@ DAILY_WAVE = 7e-5  # amplitude where no temperature is measured,
 DAILY_WAVE_SHARE = 0.01  # or this share of the strain if that is more
 WAVE_BESIDE_TEMPERATURE = 0.2  # of that: the specimen lags behind the thermometer
 
-FITTED = slice(8, CELLS - 8)  # cells: at either end, creep can bend too sharply for any smooth curve
+SKIPPED = 8  # cells at either end, where creep can bend too sharply for any smooth curve
+FEW_PERIODS = 3.0  # with fewer, tertiary creep can pass for a wave,
+BEFORE_BEND = 2 * CELLS // 3  # so the fit then ends at this cell
 MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
 MOST_CORRELATION = 0.9
 PROVEN = 2.5  # standard deviations
 UNREPEATED = 0.5  # of a correction, which is in doubt after one period
 
 
-def _roughness_operator() -> Floats:
+@cache
+def _roughness_operator(end: int) -> Floats:
     """Takes any smooth creep curve out of a series, from a logarithmic start to a steep end."""
-    x = CENTRES[FITTED]
+    x = CENTRES[SKIPPED:end] / CENTRES[end]
     smooth, _ = np.linalg.qr(np.column_stack([np.log(x), *(x**n for n in (0, 0.5, 1, 2, 6, 18, 54))]))
     return np.asarray(np.eye(len(x)) - smooth @ smooth.T)
-
-
-_ROUGHNESS = _roughness_operator()
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,19 @@ class Disturbance:
     doubt: Floats  # rows of strain by cell, each one standard deviation of what it may have missed
 
 
-def find_disturbance(points: Floats, strain: Floats, period_s: float) -> Disturbance:
-    """`strain` is that of the points by cell."""
+def find_disturbance(points: Floats, strain: Floats, period_s: float, bent: bool) -> Disturbance:
+    """`strain` is that of the points by cell, and `bent` says that it may end in tertiary creep."""
+    periods = (points[TIME, -1] - points[TIME, 0]) / period_s
+    end = BEFORE_BEND if bent and periods < FEW_PERIODS else CELLS - SKIPPED
+    roughness = _roughness_operator(end)
     at_points = _expected_effects(points, abs(strain[CELLS // 2]))
     causes = np.array([cell_means(points[TIME], row) for row in at_points])
-    rough_causes, rough_strain = causes[:, FITTED] @ _ROUGHNESS, strain[FITTED] @ _ROUGHNESS
+    rough_causes, rough_strain = causes[:, SKIPPED:end] @ roughness, strain[SKIPPED:end] @ roughness
     strengths, directions = np.linalg.eigh(rough_causes @ rough_causes.T)
     strengths = np.maximum(strengths, 0.0)
     evidence = directions.T @ (rough_causes @ rough_strain)
 
-    least_variance = (MISFIT * (strain[-1] - strain[FITTED.start])) ** 2 + 1e-24
+    least_variance = (MISFIT * (strain[-1] - strain[SKIPPED])) ** 2 + 1e-24
     residual = rough_strain - directions @ (evidence / (strengths + least_variance)) @ rough_causes
     variance = least_variance + _long_run_variance(residual)
     effects, spreads = evidence / (strengths + variance), np.sqrt(variance / (strengths + variance))
@@ -60,7 +64,7 @@ def find_disturbance(points: Floats, strain: Floats, period_s: float) -> Disturb
     effects = directions @ (effects * proven)
     in_cells = effects @ causes
     # Until a wave has come round again, a slow drift can pass for it.
-    unrepeated = UNREPEATED * min(period_s / (points[TIME, -1] - points[TIME, 0]), 1.0) ** 2
+    unrepeated = UNREPEATED / max(periods, 1.0) ** 2
     return Disturbance(effects @ at_points, in_cells, np.vstack([spread.T @ causes, unrepeated * in_cells]))
 
 

@@ -130,9 +130,11 @@ class History:
         self.settled_s = self.hold_s
         return True
 
-    def rates(self) -> Rates | None:
+    def rates(self, *, bent: bool) -> Rates | None:
         """The rates of the present hold, once it has enough points."""
-        return measure_rates(self.points.since(self.hold_s), self.screen.resolution, self.points.period_s)
+        return measure_rates(
+            self.points.since(self.hold_s), self.screen.resolution, self.points.period_s, bent=bent
+        )
 
     def strain_at(self, t_s: float) -> float:
         table = self.points.table

@@ -57,6 +57,7 @@ class Rates:
     windows: dict[int, Windows]
     resolution: float
     noise: float  # of one record
+    step_cells: list[int]  # where small steps were taken off
 
     @property
     def cell_s(self) -> float:
@@ -81,7 +82,8 @@ class Rates:
 
     def lowest(self, steps_s: Iterable[float]) -> Rate | None:
         """The lowest credible rate. Steps were taken off at `steps_s`, each only as well as noise allowed."""
-        steps = [self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0]]
+        stepped = np.zeros(CELLS)
+        stepped[[*self.step_cells, *(self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0])]] = 1
         _, per_s, error = self.windows[WIDTHS[-1]]
         if not (per_s > CREDIBLE * error).any():
             return None  # among so many shorter windows, one rises by chance
@@ -89,28 +91,28 @@ class Rates:
         for width in SECONDARY_WIDTHS:
             _, per_s, error = self.windows[width]
             at_most = np.where(per_s > CREDIBLE * error, per_s + CAUTION * error, np.inf)
-            for step in steps:
-                at_most[max(step - width + 1, 0) : step + 1] += (
-                    STEP_NOISES * self.noise / (width * self.cell_s)
-                )
+            holds_step = np.correlate(stepped, np.ones(width)) > 0
+            at_most += holds_step * STEP_NOISES * self.noise / (width * self.cell_s)
             cell = int(at_most.argmin())
             if at_most[cell] < best:
                 best, lowest = at_most[cell], Rate(float(per_s[cell]), self.time_of(cell + width / 2))
         return lowest
 
 
-def measure_rates(points: Floats, resolution: float, period_s: float) -> Rates | None:
+def measure_rates(points: Floats, resolution: float, period_s: float, *, bent: bool) -> Rates | None:
     """None for too few points. `resolution` is the step of a converter or of a pump, or 0."""
     t_s = points[TIME]
     if len(t_s) < LEAST_POINTS or t_s[-1] <= t_s[0]:
         return None
     cells = cell_means(t_s, points[STRAIN])
-    disturbance = find_disturbance(points, cells, period_s)
+    disturbance = find_disturbance(points, cells, period_s, bent)
     cells -= disturbance.in_cells
     strain = points[STRAIN] - disturbance.at_points
     noise = max(_noise(t_s, strain, points[COUNT]), resolution / 2)
+    step_cells = []
     if (steps := _small_steps(cells, max(2.5 * resolution, noise))) is not None:
         cells -= steps
+        step_cells = np.flatnonzero(np.diff(steps)).tolist()
         strain -= np.interp(t_s, t_s[0] + CENTRES * (t_s[-1] - t_s[0]), steps)
     records = records_before_cells(t_s, points[COUNT])
     cell_s = float(t_s[-1] - t_s[0]) / CELLS
@@ -124,7 +126,7 @@ def measure_rates(points: Floats, resolution: float, period_s: float) -> Rates |
         wobble = max(_wobble(per_s), wobble / 2**1.5)
         error = np.where(inside >= LEAST_RECORDS, np.maximum(scatter, wobble), np.inf)
         windows[width] = Windows(width, per_s, error)
-    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution, noise)
+    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution, noise, step_cells)
 
 
 def _noise(t_s: Floats, strain: Floats, count: Floats) -> float:

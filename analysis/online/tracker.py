@@ -72,7 +72,8 @@ class Tracker:
         return updates
 
     def curve(self) -> CurveSoFar:
-        return self._curve(self._memory.history.rates())
+        memory = self._memory
+        return self._curve(memory.history.rates(bent=memory.assessment.onset is not None))
 
     def state(self) -> dict[str, Any]:
         """Plain JSON values of a bounded size, for `restore`."""

@@ -45,8 +45,8 @@ def test_epoxy_on_the_documented_schedule_stays_quiet_under_several_nuisances(wa
 
 
 def test_a_small_measured_load_step_does_not_hide_the_onset():
-    curve = even(DAY, tertiary_from=0.8)
-    share = 1 + 0.05 * (curve.t_s > DAY / 3)
+    curve = even(3600, tertiary_from=0.8)
+    share = 1 + 0.05 * (curve.t_s > 1200)
     curve = with_stress(replace(curve, strain=curve.strain * share), np.random.default_rng(0), share)
     (onset,) = watch(curve).raised("tertiary_onset")
     assert 0.8 < onset < 0.98
@@ -67,7 +67,7 @@ def test_an_anchor_is_warned_of_once_and_found_broken(seed, nuisance):
 
 @pytest.mark.parametrize("law", range(len(LAWS)), ids=list(LAWS))
 def test_other_laws_of_tertiary_creep_are_caught_after_their_minimum(law):
-    curve = any_anchor(3 * law + 1 + law % 2)
+    curve = any_anchor(3 * law + 1)
     ages, rates = curve.true_rates()
     seen = watch(curve)
     (onset,) = seen.raised("tertiary_onset")

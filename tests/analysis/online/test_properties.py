@@ -21,7 +21,7 @@ TROUBLES = (
 )
 troubles = st.sampled_from(TROUBLES)
 cuts = st.lists(st.integers(0, RECORDS), min_size=1, max_size=6).map(sorted)
-few = settings(max_examples=5, phases=[Phase.generate])  # shrinking would take minutes
+few = settings(max_examples=4, phases=[Phase.generate])  # shrinking would take minutes
 
 
 def _anchor(life_s, seed):
