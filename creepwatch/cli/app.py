@@ -1,15 +1,12 @@
 """Joins the commands, and turns a user's mistake into a message and exit status 2."""
 
-import os
 import sys
 from importlib import import_module
-from pathlib import Path
 
 import typer
 
 from alerts.errors import AlertError
 from analysis.errors import AnalysisError
-from creepwatch.cli.options import DATA_VARIABLE, DEFAULT_DATA
 from creepwatch.cli.output import tell
 from creepwatch.cli.panels import MODULES, InPanels
 from creepwatch.errors import CreepwatchError
@@ -29,26 +26,9 @@ def build_app(command: str = "") -> typer.Typer:
     return app
 
 
-def _showed_status(arguments: list[str]) -> bool:
-    """Typer's parser imports pydantic, which would double the time of the command that is run most."""
-    match [argument for argument in arguments if argument != "--json"]:
-        case ["status"]:
-            data = Path(os.environ.get(DATA_VARIABLE) or DEFAULT_DATA)
-        case ["status", "--data", folder]:
-            data = Path(folder)
-        case _:
-            return False
-    from creepwatch.cli.watching import status
-
-    status(data=data, as_json="--json" in arguments)
-    return True
-
-
 def main(arguments: list[str] | None = None) -> None:
     given = sys.argv[1:] if arguments is None else arguments
     try:
-        if _showed_status(given):
-            sys.exit(0)
         build_app(given[0] if given else "")(arguments, prog_name="creepwatch")
     except (CreepwatchError, AnalysisError, AlertError) as error:
         tell(f"Error: {error}")

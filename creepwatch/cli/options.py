@@ -11,8 +11,6 @@ import typer
 
 from creepwatch.errors import CreepwatchError
 
-DATA_VARIABLE = "CREEPWATCH_DATA"
-
 
 def _login_name() -> str:
     try:
@@ -22,7 +20,7 @@ def _login_name() -> str:
 
 
 def _data_option(text: str) -> Any:
-    return typer.Option("--data", metavar="DIR", envvar=DATA_VARIABLE, help=text)
+    return typer.Option("--data", metavar="DIR", envvar="CREEPWATCH_DATA", help=text)
 
 
 DEFAULT_DATA = Path("data")
