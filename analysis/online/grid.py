@@ -15,7 +15,8 @@ _MEAN = np.full(_NODES_PER_CELL, 1 / _NODES_PER_CELL)
 
 def cell_means(t_s: Floats, values: Floats) -> Floats:
     """The mean, in each cell from the first time to the last, of straight lines between the points."""
-    return np.interp(t_s[0] + _NODES * (t_s[-1] - t_s[0]), t_s, values).reshape(CELLS, -1) @ _MEAN
+    nodes = np.interp(t_s[0] + _NODES * (t_s[-1] - t_s[0]), t_s, values)
+    return np.asarray(nodes.reshape(CELLS, -1) @ _MEAN)
 
 
 def records_before_cells(t_s: Floats, count: Floats) -> Floats:

@@ -58,7 +58,7 @@ def replay(
         raise CreepwatchError("--warn-fraction must be a ratio from 0 to below 1, such as 0.05")
     if failure_strain is not None and not 0 < failure_strain < float("inf"):
         raise CreepwatchError("--failure-strain must be a ratio above 0, such as 0.02")
-    given = {
+    given: dict[str, Any] = {
         "model": load_life_model(model) if model else None,
         "warn_before_s": _duration_s(warn_before, "--warn-before"),
         "warn_fraction": warn_fraction,

@@ -11,7 +11,7 @@ from analysis.hindsight import Hindsight, rate_curve
 from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, time_unit
 
 MOST_RECORDS = 5000  # more dots add only weight
-FORECAST_REACH = 2.5  # times the test's duration: the top of the forecast's axis
+FORECAST_REACH = 2.5  # times the test's duration: the highest top of the forecast's axis
 RATE_DECADES = 1e3  # above the median rate: the first and last moments would flatten all the rest
 _ALERT_COLOURS = {"tertiary_onset": ORANGE, "failure_soon": PURPLE, "failed": RED}
 
@@ -39,7 +39,8 @@ def replay_figure(name: str, lines: list[dict[str, Any]]) -> Figure:
                 time, column("mg_failure_s") / size, color=GREEN, linestyle="--", label="Monkman-Grant"
             )
         panel.plot(time, time, color=GREY, linewidth=0.8, label="now")
-        panel.set(ylabel=f"time of failure [{unit}]", ylim=(0, FORECAST_REACH * time[-1] or 1))
+        top = min(FORECAST_REACH * time[-1], 1.1 * np.nanmax(np.r_[late, column("failure_s") / size, time]))
+        panel.set(ylabel=f"time of failure [{unit}]", ylim=(0, top or 1))
     for line in lines:
         for kind in line["alerts"]:
             _mark(panels, line["t_s"] / size, _ALERT_COLOURS[kind], kind)
@@ -57,6 +58,10 @@ def hindsight_figure(name: str, t_s: Floats, strain: Floats, found: Hindsight) -
         t_s[::every] / size, 100 * strain[::every], ".", color=GREY, alpha=0.35, ms=3, label="records"
     )
     panels[0].plot(curve.t_s / size, 100 * curve.strain, color=BLUE, label="cleaned curve")
+    # Spikes and the pull-out itself would flatten the creep.
+    low, high = 100 * curve.strain.min(), 100 * curve.strain.max()
+    margin = max(0.15 * (high - low), 1e-4)
+    panels[0].set_ylim(low - margin, high + margin)
     panels[1].plot(curve.t_s / size, rates, color=BLUE)
     if found.min_rate_per_s and found.min_rate_at_s:
         ends_s = curve.t_s[[0, -1]]
