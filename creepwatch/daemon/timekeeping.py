@@ -21,14 +21,16 @@ def resume_timeline(store: Store, clock: Clock) -> Timeline:
         if remembered is None:
             return Timeline(clock)
         last_records = [reader.last_record_at(test) or test.armed_at for test in reader.running_tests()]
-    return Timeline(clock, max([remembered["last_seen"], *last_records]), remembered["ahead_s"])
+    last_seen = max([remembered["last_seen"], *last_records])
+    return Timeline(clock, last_seen, remembered["ahead_s"], remembered.get("uncertain", False))
 
 
 def remember_time(station: Station) -> None:
     timeline = station.timeline
     with station.held():
         station.logbook.store.set_bookmark(
-            _BOOKMARK, {"last_seen": timeline.now(), "ahead_s": timeline.ahead_s}
+            _BOOKMARK,
+            {"last_seen": timeline.now(), "ahead_s": timeline.ahead_s, "uncertain": timeline.uncertain},
         )
 
 
@@ -86,7 +88,6 @@ def _correct_stored_times(station: Station, mirror: Mirror | None) -> None:
     text = f"The clock was put right: the gap was {downtime}, and later times moved {_say_step(shift_s)}"
     for rig in station.rigs.values():
         if rig.run:
-            rig.run.signs.was_blind(timeline.last_seen or since, timeline.started_at)
             station.logbook.event("clock", text, rig.run.test, shift_s=shift_s)
 
 

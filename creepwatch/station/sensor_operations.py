@@ -71,7 +71,8 @@ class SensorOperations:
         names = [name for name in deformation if name not in zeros or zeros[name].time < fresh_since]
         if names and (reason := _measured_load(rig, specimen)):
             raise CreepwatchError(
-                f"{reason}, so its sensors cannot be zeroed. Unload it, or arm with --keep-zero."
+                f"{reason}, so its sensors cannot be zeroed. Unload it, or arm with --keep-zero. "
+                f"If that is only the load sensor's offset, run `creepwatch zero {rig.name} CHANNEL --force`."
             )
         return {name: self._valid_sample(name) for name in names}
 
@@ -81,7 +82,8 @@ class SensorOperations:
         for name, raw in raw_zeros.items():
             self._adjustments.add_zero(Zero(name, self._logbook.now(), who, raw))
         self._adopt(list(raw_zeros))
-        rig.sensors.start_afresh()
+        if any(self._channel(name).role.is_deformation for name in raw_zeros):
+            rig.sensors.start_afresh()
         if rig.run:
             rig.run.forget_baseline()
         test = rig.run.test if rig.run else None

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -18,6 +19,7 @@ from creepwatch.station.rig import Rig, check_lab_serves
 from creepwatch.station.timeline import Timeline
 from creepwatch.station.validity import watch_validity
 from creepwatch.store.entities import CreepTest
+from creepwatch.store.reader import StoreReader
 from daq.clock import Clock
 
 log = logging.getLogger(__name__)
@@ -86,7 +88,7 @@ class Station:
             for test in reader.tests():
                 if rig := self.rigs.get(test.rig):
                     if test.ended_at is None:
-                        rig.resume(test, reader)
+                        self._resume_rig(rig, test, reader)
                     elif rig.run is None and test.setup.sensors:
                         rig.last_test = test
 
@@ -98,7 +100,6 @@ class Station:
         )
         for rig in self.rigs.values():
             if rig.run:
-                rig.run.signs.was_blind(since, until)
                 if self.timeline.uncertain:
                     rig.run.cut_out_gap()
                 logbook.event(
@@ -140,22 +141,31 @@ class Station:
             for rig in self.rigs.values():
                 self._tick_rig(rig, time_to_watch)
 
+    def _resume_rig(self, rig: Rig, test: CreepTest, reader: StoreReader) -> None:
+        try:
+            rig.resume(test, reader)
+        except (CreepwatchError, sqlite3.Error):
+            raise
+        except Exception as error:  # it would come again at every start, and no rig would be recorded
+            self._report_fault(rig, error)
+
     def _tick_rig(self, rig: Rig, time_to_watch: bool) -> None:
-        key = ("software_fault", rig.name, "")
         try:
             rig.tick()
             if time_to_watch and rig.run:
                 watch_validity(rig, rig.run.test, self.logbook, self.adjustments)
         except Exception as error:  # one rig's trouble must not stop the others
-            if not self.logbook.is_open(key):
-                log.exception("%s: its readings could not be worked through", rig.name)
-            text = f"creepwatch met a fault of its own: {error!r}. Warnings may be missed. See its log."
-            self.logbook.watch(
-                key, Notice(key[0], Severity.CRITICAL, "analysis is failing", rig.name, text=text), 0, 3600
-            )
+            self._report_fault(rig, error)
         else:
             if time_to_watch:
-                self.logbook.watch(key, None, 0, 3600)
+                self.logbook.watch(("software_fault", rig.name, ""), None, 0, 3600)
+
+    def _report_fault(self, rig: Rig, error: Exception) -> None:
+        text = f"creepwatch met a fault of its own: {error!r}. Warnings may be missed. See its log."
+        notice = Notice("software_fault", Severity.CRITICAL, "analysis is failing", rig.name, text=text)
+        if not self.logbook.is_open(notice.key):
+            log.error("%s: its readings could not be worked through", rig.name, exc_info=error)
+        self.logbook.watch(notice.key, notice, 0, 3600)
 
     def _open_feed(self, instrument: Instrument) -> Feed:
         feed = Feed(instrument, self._clock)

@@ -10,21 +10,27 @@ STEP_S = 2.0
 SLEW = 500e-6
 # A step this soon after boot is the time server putting a stale clock right.
 AFTER_BOOT_S = 3600.0
+# Nobody leaves a clock so far behind: if it is past the last record at the next start, it has been put right.
+FAR_BEHIND_S = 86400.0
 
 
 class Timeline:
     """`last_seen` is the station's time when it last ran, and `ahead_s` its lead on the wall clock then."""
 
-    def __init__(self, clock: Clock, last_seen: float | None = None, ahead_s: float = 0.0) -> None:
+    def __init__(
+        self, clock: Clock, last_seen: float | None = None, ahead_s: float = 0.0, was_uncertain: bool = False
+    ) -> None:
         self._clock = clock
         self._checked_at = clock.monotonic()
         wall = clock.wall()
         self.last_seen = last_seen
         # The step that made the difference may have been undone meanwhile.
         earliest = -math.inf if last_seen is None else last_seen + 1e-3
+        if wall > earliest - STEP_S and (was_uncertain or ahead_s > FAR_BEHIND_S):
+            ahead_s, was_uncertain = 0.0, False
         plausible = [time for time in (wall + ahead_s, wall) if time > earliest - STEP_S]
         self.started_at = max(plausible[0], earliest) if plausible else earliest
-        self.uncertain = not plausible
+        self.uncertain = was_uncertain or not plausible
         """The clock is before the last record, so nobody knows for how long the station was down."""
         self.ahead_s = self.started_at - wall
         self.offset = self.started_at - self._checked_at

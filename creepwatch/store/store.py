@@ -101,6 +101,15 @@ class Store:
 
         self.writer.submit(Write(save, replaces=f"bookmark {key}"))
 
+    def drop_analysis(self, test: CreepTest) -> None:
+        """Forget the forecasts and the checkpoint, which count from a time zero that no longer holds."""
+
+        def drop(db: sqlite3.Connection) -> None:
+            db.execute("DELETE FROM forecasts WHERE test_id = ?", (test.id,))
+            db.execute("DELETE FROM bookmarks WHERE key = ?", (checkpoint_key(test),))
+
+        self.writer.submit(Write(drop))
+
     def upsert(self, table: str, row: dict[str, Any], replaces: str | None = None) -> None:
         self.writer.submit(Write(lambda db: db.execute(upsert_sql(table, row), row), replaces=replaces))
 

@@ -87,7 +87,9 @@ class Writer:
     def _apply(self, write: Write) -> None:
         try:
             write.apply(self._db)
-        except (sqlite3.IntegrityError, sqlite3.ProgrammingError, ValueError, OverflowError):
+        except Exception as error:
+            if type(error) in (sqlite3.OperationalError, sqlite3.DatabaseError):  # of the disk or the file
+                raise
             # Trying again cannot help, and would hold up every later record.
             log.exception("The store refused one write")
 
