@@ -13,9 +13,13 @@ SETTLING_SHARE = 0.25
 # A plateau well below the target is a preload, unless it lasts this long.
 NEAR_TARGET = 0.9
 LONGEST_PRELOAD_S = 600.0
+# A deformation never levels off if the specimen creeps fast. It only slows to this share of the ramp's rate.
+CREEP_PACE = 0.2
 
 
-def ramp_end(time: Floats, signal: Floats, target: float | None = None) -> int | None:
+def ramp_end(
+    time: Floats, signal: Floats, target: float | None = None, *, creeps: bool = False
+) -> int | None:
     """The index at which full load was reached, or None while the ramp goes on. `signal` has no NaN."""
     # Two in a row, since one could be a spike.
     if (
@@ -31,12 +35,13 @@ def ramp_end(time: Floats, signal: Floats, target: float | None = None) -> int |
     if start < 0:
         return None
     earlier, later = (np.median(half) for half in np.array_split(signal[start:], 2))
+    end, rise = knee(time, signal), SETTLED_RISE * later
+    if creeps and 0 < end <= start:
+        rate = (signal[end] - signal[0]) / (time[end] - time[0])
+        rise = max(rise, CREEP_PACE * rate * (time[-1] - time[start]))
     # The halves' middles lie half the settling time apart.
-    settled = (
-        2 * abs(later - earlier) < SETTLED_RISE * later
-        and abs(later - signal[start]) < 2 * SETTLED_RISE * later
-    )
-    return knee(time, signal) if settled else None
+    settled = 2 * abs(later - earlier) < rise and abs(later - signal[start]) < 2 * rise
+    return end if settled else None
 
 
 def knee(time: Floats, signal: Floats) -> int:

@@ -24,7 +24,7 @@ def _confirm_if_under_load(client: Client, rig: str, question: str) -> None:
 def loaded(
     rig: RigName, data: DataFolder = DEFAULT_DATA, who: Who = DEFAULT_WHO, as_json: JsonFlag = False
 ) -> None:
-    """Set time zero to now, where loading was not recognised by itself."""
+    """Set time zero to now, where loading was not recognised by itself, or was too early."""
     print_answer(Client(data).post("rigs", rig, "loaded", who=who), as_json)
 
 

@@ -21,6 +21,18 @@ RUN_UP_S = 2.0
 COLLAPSED = 0.5
 # A load is this many times the usual step between two readings.
 ABOVE_NOISE = 5.0
+# Three readings outvote a spike, and however slow the polls, one from before them is kept too.
+LEAST_BLOCKS = 4
+# A specimen broke on the ramp if it moved on by this strain and share, within this time of losing its load.
+PULLED_OUT_STRAIN = 4e-3
+PULLED_OUT_SHARE = 0.1
+PULLED_OUT_WITHIN_S = 2.0
+# Every reading of a ramp is kept, so one that can no longer be seen must end.
+LONGEST_BLIND_S = 60.0
+# A plateau below this share of the intended load may have been a pause.
+SHORT_OF_TARGET = 0.95
+# With no intended load, loading goes on if the load rises by this share, which is beyond a pump's cycle.
+FURTHER_LOAD = 0.08
 
 
 @dataclass(frozen=True)
@@ -37,19 +49,26 @@ class LoadTakenOff:
 
 
 class LoadingWatch:
-    def __init__(self, target_N: float | None) -> None:
+    """With `held_N`, it watches whether loading goes on from a plateau that was taken for the full load."""
+
+    def __init__(self, target_N: float | None, held_N: float | None = None) -> None:
         self._target_N = target_N
+        self._held_N = abs(held_N or 0)
         self._blocks: deque[Records] = deque()
 
     @property
     def readings(self) -> Records:
         return Records.join(self._blocks)
 
+    @property
+    def expects_more(self) -> bool:
+        return 0 < self._held_N < SHORT_OF_TARGET * (self._target_N or np.inf)
+
     def add(self, readings: Records) -> None:
         self._blocks.append(readings)
 
     def forget_before(self, time: float) -> None:
-        while len(self._blocks) > 3 and self._blocks[0].time[-1] < time:
+        while len(self._blocks) > LEAST_BLOCKS and self._blocks[0].time[-1] < time:
             self._blocks.popleft()
 
     def has_begun(self) -> bool:
@@ -58,6 +77,8 @@ class LoadingWatch:
         if len(latest) < 3:  # fewer cannot outvote a spike
             return False
         load_N = np.abs(latest.load_N).min()
+        if self._held_N:
+            return self._has_gone_on(load_N - self._held_N)
         if self._target_N and not np.isnan(load_N):
             return bool(load_N > LOAD_BEGUN * self._target_N)
         moved = np.abs(latest.strain - self._blocks[0].strain[0])
@@ -72,16 +93,23 @@ class LoadingWatch:
         by_load = _shows_load(readings.load_N)
         signal = np.abs(readings.load_N if by_load else readings.strain)
         ramp, signal = readings[~np.isnan(signal)], signal[~np.isnan(signal)]
+        unseen = readings.time[readings.time > ramp.time[-1]] if len(ramp) else readings.time
+        if len(unseen) >= 3 and unseen[-1] - unseen[0] >= LONGEST_BLIND_S:
+            return self._full_load(ramp, len(ramp) - 1) if len(ramp) else self.declared(float(unseen[0]))
         if len(ramp) < 3:
             return None
-        if (end := ramp_end(ramp.time, signal, self._target_N if by_load else None)) is not None:
+        on = int(np.flatnonzero(signal >= COLLAPSED * signal.max())[-1]) + 1
+        target_N = self._target_N if by_load else None
+        if (
+            on > 1
+            and (end := ramp_end(ramp.time[:on], signal[:on], target_N, creeps=not by_load)) is not None
+        ):
             return self._full_load(ramp, end)
-        if signal[-2:].max() >= COLLAPSED * signal.max():
+        if len(ramp) - on < 2:
             return None
+        if not (by_load and (sensors_torn or _has_pulled_out(ramp.strain[signal.argmax() :]))):
+            return LoadTakenOff() if ramp.time[-1] - ramp.time[on] >= PULLED_OUT_WITHIN_S else None
         last_high = int(np.flatnonzero(signal >= 0.9 * signal.max())[-1])
-        pulled_out = abs(ramp.strain[-1]) > 1.1 * abs(ramp.strain[signal.argmax()])
-        if not (by_load and (pulled_out or sensors_torn)):
-            return LoadTakenOff()
         end = knee(ramp.time[: last_high + 1], signal[: last_high + 1])
         return self._full_load(ramp[: last_high + 1], end, broke_at=float(ramp.time[last_high]))
 
@@ -92,6 +120,14 @@ class LoadingWatch:
         ramp = self.readings
         found = self._full_load(ramp, len(ramp) - 1)
         return FullLoad(time, found.strain, found.load_N, found.ramp_rate_N_per_s)
+
+    def _has_gone_on(self, rise_N: float) -> bool:
+        if self._target_N:
+            return bool(rise_N > LOAD_BEGUN * self._target_N)
+        return bool(
+            rise_N > FURTHER_LOAD * self._held_N
+            and rise_N > ABOVE_NOISE * _typical_step(self.readings.load_N)
+        )
 
     @staticmethod
     def _full_load(ramp: Records, end: int, broke_at: float | None = None) -> FullLoad:
@@ -105,6 +141,13 @@ class LoadingWatch:
             rate,
             broke_at,
         )
+
+
+def _has_pulled_out(strain_from_peak: Floats) -> bool:
+    strain = np.abs(strain_from_peak[~np.isnan(strain_from_peak)])
+    return len(strain) > 2 and strain[-2:].min() - strain[0] > max(
+        PULLED_OUT_STRAIN, PULLED_OUT_SHARE * strain[0]
+    )
 
 
 def _shows_load(load_N: Floats) -> bool:

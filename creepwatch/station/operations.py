@@ -78,8 +78,11 @@ class Operations:
                     "Give the specimen's embedment or gauge length: strain is displacement over it."
                 )
             zeros = {} if keep_zero else self.sensors.zeros_for_arming(rig, plan.specimen)
-            test = CreepTest(name, rig.name, State.ARMED, self._logbook.now(), plan.specimen, setup)
+            # Hidden until its zeros are stored too, or after a kill it would run without them.
+            test = CreepTest(name, rig.name, State.IMPORTING, self._logbook.now(), plan.specimen, setup)
             self._logbook.store.create_test(test, plan.model.as_dict() if plan.model else None)
+            test.state = State.ARMED
+            self._logbook.store.save_test(test)
             if rig.run:
                 rig.run.end()
             self._logbook.drop(lambda notice: notice.rig == rig.name and notice.test_id is not None)
@@ -89,8 +92,12 @@ class Operations:
             return test
 
     def declare_loaded(self, rig_name: str, who: str) -> None:
-        """Set time zero to now, where loading was not recognised by itself."""
-        with self._running(rig_name, State.ARMED, State.LOADING) as run:
+        """Set time zero to now, where loading was not recognised by itself, or was too early."""
+        with self._running(rig_name, State.ARMED, State.LOADING, State.HOLDING) as run:
+            if run.test.state is State.HOLDING and not run.time_zero_may_move:
+                raise CreepwatchError(
+                    f'The test "{run.test.name}" is holding, and time zero moves only in the first hour.'
+                )
             run.declare_loaded(who)
 
     def unload(self, rig_name: str, who: str) -> None:

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from creepwatch.config.lab import RecordingSettings
+from creepwatch.station.loading import LEAST_BLOCKS
 from creepwatch.store.entities import CreepTest, State
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import QUANTITIES, Records
@@ -64,7 +65,8 @@ class Recorder:
 
         self._buffer.append(readings)
         # Twice as long as is promised, since a failure is recognised a moment after it happens.
-        while self._buffer[0].time[-1] < readings.time[-1] - 2 * self._settings.around_failure:
+        oldest = readings.time[-1] - 2 * self._settings.around_failure
+        while len(self._buffer) > LEAST_BLOCKS and self._buffer[0].time[-1] < oldest:
             self._buffer.popleft()
         return self._add(readings[causes > 0]) if causes.any() else None
 

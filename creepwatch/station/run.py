@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from analysis.life.model import LifeModel
 from creepwatch.config.lab import RecordingSettings
 from creepwatch.quantities import say_duration
-from creepwatch.station.breakage import BreakSigns
-from creepwatch.station.loading import RUN_UP_S, FullLoad, LoadingWatch
+from creepwatch.station.breakage import RECORDS_TO_RECOGNISE, BreakSigns
+from creepwatch.station.loading import COLLAPSED, RUN_UP_S, FullLoad, LoadingWatch
 from creepwatch.station.logbook import Logbook
 from creepwatch.station.recorder import Recorder
 from creepwatch.station.sensors import RigSensors
@@ -20,6 +22,9 @@ from daq.recording import Cause
 
 # Every reading is kept for this long after full load, since an anchor can fail within a second.
 DENSE_AFTER_LOADING_S = 2.0
+# For this long, what was taken for the full load may yet prove a pause in loading.
+TIME_ZERO_OPEN_S = 3600.0
+_OF_THE_HOLD = ("tertiary_onset", "failure_soon", "load_out_of_tolerance")
 
 
 class RunningTest:
@@ -35,16 +40,30 @@ class RunningTest:
         self.recorder = Recorder(logbook.store, test, recording)
         self.tracking = Tracking(logbook.store, test, model)
         self.signs = BreakSigns(sensors.deformation, sensors.pace.fresh_s)
+        self._model = model
+        self._sensors = sensors
         self._logbook = logbook
         self._around_failure_s = recording.around_failure
         self._warnings = FailureWarnings(test, logbook.local_time)
-        self._loading = LoadingWatch(test.specimen.load_N)
+        self._loading = LoadingWatch(test.specimen.load_N, test.held_load_N)
         self._record_until = -math.inf
+
+    @property
+    def time_zero_may_move(self) -> bool:
+        """Whether the test has only just begun to hold, or holds a mere preload."""
+        test = self.test
+        if test.state is not State.HOLDING:
+            return False
+        is_preload = abs(test.held_load_N or math.inf) < COLLAPSED * (test.specimen.load_N or 0)
+        return is_preload or (test.elapsed_s(self._logbook.now()) or 0) < TIME_ZERO_OPEN_S
 
     def resume(self, reader: StoreReader) -> None:
         """Carry on where the stored records end."""
         test, recorder = self.test, self.recorder
         recorder.resume(reader)
+        recent = reader.records_after(test, recorder.count - RECORDS_TO_RECOGNISE)
+        restarts = [event.time for event in reader.events(test) if event.kind == "gap"]
+        self.signs.resume(np.sort(recent.time[np.isfinite(recent.strain)]), restarts)
         if test.state is State.LOADING:
             records = reader.records(test)
             if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
@@ -66,16 +85,17 @@ class RunningTest:
     def take(self, readings: Records) -> None:
         """Record a block of readings, analyse it, and warn of what it shows."""
         test = self.test
-        if test.time_zero is None:
+        is_waiting = test.state is State.ARMED or (self._loading.expects_more and self.time_zero_may_move)
+        if is_waiting or test.state is State.LOADING:
             self._loading.add(readings)
-        if test.state is State.ARMED and self._loading.has_begun():
+        if is_waiting and self._loading.has_begun():
             self._begin_loading(float(readings.time[-1]))
         records = self.recorder.record(readings)
-        self.signs.follow(readings, test.held_load_N, len(records or ()))
+        self.signs.follow(readings, test.held_load_N)
         if test.state is State.LOADING:
             self._follow_ramp()
         elif records and test.time_zero is not None:
-            self._act_on(self.tracking.feed(records))
+            self._analyse(records)
         if test.state in (State.LOADING, State.HOLDING):
             self._watch_for_torn_sensors()
         # On the curve's word alone recording goes on, so that a mistake would cost no data.
@@ -89,7 +109,13 @@ class RunningTest:
             self._loading = LoadingWatch(self.test.specimen.load_N)
 
     def declare_loaded(self, who: str) -> None:
-        self._hold(self._loading.declared(self._logbook.now()), who)
+        if self.test.state is State.HOLDING:
+            self._withdraw_time_zero()
+            if self._sensors.latest:
+                self._loading.add(self._sensors.latest)
+        # After the last record, since the analysis is fed only those that are yet to come.
+        now = max(self._logbook.now(), (self.recorder.last_record_at or 0) + 1e-5)
+        self._hold(self._loading.declared(now), who)
 
     def unload(self, who: str) -> None:
         self._change(State.UNLOADED, unloaded_at=self.signs.load_lost_at or self._logbook.now())
@@ -122,7 +148,19 @@ class RunningTest:
         )
         self._logbook.drop(lambda notice: notice.test_id == test.id and notice.kind != "failed")
 
+    def _withdraw_time_zero(self) -> None:
+        test, logbook = self.test, self._logbook
+        self._change(
+            State.ARMED, time_zero=None, initial_strain=None, held_load_N=None, ramp_rate_N_per_s=None
+        )
+        logbook.store.drop_analysis(test)
+        self.tracking = Tracking(logbook.store, test, self._model)
+        self.recorder.start_schedule()
+        logbook.event("loading", "That was not the full load yet: time zero is withdrawn", test)
+
     def _begin_loading(self, time: float) -> None:
+        if self.test.state is State.HOLDING:
+            self._withdraw_time_zero()
         self._change(State.LOADING, loading_at=time)
         self._loading.forget_before(time - RUN_UP_S)
         self.recorder.save_buffer(Cause.LOADING, since=float(self._loading.readings.time[0]))
@@ -151,15 +189,35 @@ class RunningTest:
             held_load_N=full.load_N,
             ramp_rate_N_per_s=full.ramp_rate_N_per_s,
         )
-        self._loading = LoadingWatch(None)
+        self._loading = LoadingWatch(test.specimen.load_N, full.load_N)
+        self._logbook.drop(lambda notice: notice.test_id == test.id and notice.kind in _OF_THE_HOLD)
         self.recorder.start_schedule()
         self.recorder.keep_all(Cause.LOADING, full.time + DENSE_AFTER_LOADING_S)
         load = f" of {abs(full.load_N) / 1000:.4g} kN" if full.load_N else ""
-        self._logbook.event("holding", f"Full load{load} reached: time zero", test, who=who, time=full.time)
+        text = f"Full load{load} reached: time zero"
+        unseen = None if who else self.signs.blind_spell_around(full.time)
+        if unseen and unseen[0] < full.time:
+            text += (
+                f". It may be up to {say_duration(unseen[1] - unseen[0])} late, since nothing was recorded"
+            )
+        self._logbook.event("holding", text, test, who=who, time=full.time)
         if ramp:
-            self._act_on(self.tracking.feed(ramp))
+            self._analyse(ramp)
         if full.broke_at and test.state is State.HOLDING:
             self.fail(full.broke_at)
+
+    def _analyse(self, records: Records) -> None:
+        test = self.test
+        # Its sign tells the analysis which way the specimen creeps.
+        is_wanted, time_zero = (
+            test.initial_strain is None and test.state is State.HOLDING,
+            test.time_zero or 0,
+        )
+        if is_wanted and (good := records[(records.time >= time_zero) & ~np.isnan(records.strain)]):
+            self._change(test.state, initial_strain=float(good.strain[0]))
+            late = say_duration(float(good.time[0]) - time_zero)
+            self._logbook.event("note", f"The initial deformation was read {late} after time zero", test)
+        self._act_on(self.tracking.feed(records))
 
     def _act_on(self, updates: list[Update]) -> None:
         logbook, warnings, time_zero = self._logbook, self._warnings, self.test.time_zero or 0

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from alerts.notice import Notice, Severity
 from creepwatch.station.adjustments import Adjustments
+from creepwatch.station.loading import SLOW_STRAIN
 from creepwatch.station.logbook import Logbook
 from creepwatch.station.rig import Rig
 from creepwatch.store.entities import CreepTest, State
@@ -25,6 +26,8 @@ PATIENCE_S = {
 }
 # A sensor that is still left out after this long has been forgotten.
 RESEATING_PATIENCE_S = (900, 0)
+# A technician may still be at the rig.
+WAITING_PATIENCE_S = (300, 30)
 # An open alert stays open down to this share of its limit, so that noise at the limit is one alert.
 HYSTERESIS = 0.9
 END_OF_TRAVEL = 0.1
@@ -54,6 +57,8 @@ def watch_validity(rig: Rig, test: CreepTest, logbook: Logbook, adjustments: Adj
     checks = [*_sensor_checks(rig, row), *_calibration_checks(rig, logbook, adjustments)]
     if test.state in (State.HOLDING, State.UNLOADED):
         checks += _climate_checks(rig, row)
+    if test.state is State.ARMED:
+        checks += [_waiting_check(rig, row), *_bending_checks(rig, row, only_opposed=True)]
     if test.state is State.HOLDING:
         checks += [*_load_checks(rig, test, row), *_deformation_checks(rig, row), *_travel_checks(rig, row)]
     for check in checks:
@@ -146,13 +151,28 @@ def _load_checks(rig: Rig, test: CreepTest, row: Records) -> Iterator[Check]:
         )
 
 
-def _deformation_checks(rig: Rig, row: Records) -> Iterator[Check]:
+def _waiting_check(rig: Rig, row: Records) -> Check:
+    strain = abs(float(row.strain[0]))
+    text = (
+        "No failure is warned of before time zero. If it is under load, check the load sensor and run "
+        f"`creepwatch loaded {rig.name}`. If it has only settled, run `creepwatch zero {rig.name}`."
+    )
+    headline = "the specimen has deformed, but no loading was seen"
+    return Check(
+        "load_out_of_tolerance", "", strain / SLOW_STRAIN, lambda: (headline, text), WAITING_PATIENCE_S
+    )
+
+
+def _bending_checks(rig: Rig, row: Records, *, only_opposed: bool = False) -> Iterator[Check]:
     values = [value for value in row.values[0, rig.sensors.deformation].tolist() if not math.isnan(value)]
-    if (
-        len(values) > 1
-        and (mean := sum(values) / len(values))
-        and abs(row.strain[0]) > LEAST_STRAIN_FOR_BENDING
-    ):
+    if len(values) < 2:
+        return
+    if min(max(values), -min(values)) > LEAST_STRAIN_FOR_BENDING * rig.sensors.length_mm:
+        text = "Their mean then hides the creep. One may be wired or scaled backwards, or the specimen bends."
+        yield Check("sensors_diverge", "", math.inf, lambda: ("sensors move in opposite directions", text))
+    elif only_opposed:
+        yield Check("sensors_diverge", "", 0, lambda: ("", ""))
+    elif (mean := sum(values) / len(values)) and abs(row.strain[0]) > LEAST_STRAIN_FOR_BENDING:
         bending = max(abs(value - mean) for value in values) / abs(mean)
         yield Check(
             "sensors_diverge",
@@ -163,6 +183,10 @@ def _deformation_checks(rig: Rig, row: Records) -> Iterator[Check]:
                 "The specimen may be bending, or a sensor may have slipped.",
             ),
         )
+
+
+def _deformation_checks(rig: Rig, row: Records) -> Iterator[Check]:
+    yield from _bending_checks(rig, row)
     limit_mm = rig.settings.displacement_limit or math.inf
     displacement_mm = abs(float(row.column("displacement_mm")[0]))
     yield Check(
