@@ -104,6 +104,13 @@ class Demo:
             self._write_notes(notes := self._read_notes())
             refuse_if_damaged(self._data)
             with Store(self._data) as store:
+                with store.reader() as reader:
+                    # The daemon never saw the load come on, so the jack is started anew.
+                    if any(
+                        (test.name, test.state) == (ANCHOR_TEST, State.ARMED)
+                        for test in reader.running_tests()
+                    ):
+                        self._write_notes(notes := {})
                 if "anchor_loaded_at" in notes:
                     self.anchor.loading.full_at = self._monotonic(notes["anchor_loaded_at"])
                 else:

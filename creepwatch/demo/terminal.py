@@ -40,7 +40,12 @@ def run_demo(data: Path, services: Services, *, exit_when_over: bool) -> None:
                 live.update(status_view(asdict(runtime.status())), refresh=True)
             elif time.monotonic() - printed_at >= PRINT_EVERY_S:
                 printed_at = time.monotonic()
-                console.print(*status_lines(asdict(runtime.status())), sep="\n", soft_wrap=True)
+                status = runtime.status()
+                troubles = {"Mail": status.health.mail_error, "InfluxDB": status.health.mirror_error}
+                waiting = [
+                    f"{service} is waited for: {error}" for service, error in troubles.items() if error
+                ]
+                console.print(*status_lines(asdict(status)), *waiting, sep="\n", soft_wrap=True)
             return exit_when_over and demo.is_over(runtime)
 
         with Live(console=console, auto_refresh=False) as live:

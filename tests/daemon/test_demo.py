@@ -3,8 +3,11 @@ import time
 import numpy as np
 import pytest
 
+from creepwatch.daemon.simulation import Simulation
 from creepwatch.demo.bench import AnchorBench
+from creepwatch.demo.demo import ANCHOR_RIG, Demo
 from creepwatch.store.reader import StoreReader
+from daq.clock import ManualClock
 from tests.alerts.smtp_server import SmtpServer
 from tests.daemon.processes import PATIENCE_S, creepwatch, status, wait_for
 from tests.mirror.compare import differences
@@ -52,6 +55,17 @@ def test_the_demo_survives_a_kill_and_warns_before_its_anchor_fails(tmp_path, cl
         assert differences(influx, data, "demo") == []
     assert cli("verify", "--data", data).code == 0
     assert "Traceback" not in log.read_text("utf-8")
+
+
+def test_a_demo_that_was_stopped_before_loading_loads_its_anchor_anew(tmp_path):
+    clock, states = ManualClock(), []
+    for seconds in (1, 4):
+        with Demo(tmp_path, clock) as demo, Simulation(demo.lab, clock) as simulation:
+            demo.load_anchor(simulation.runtime, simulation.run_for)
+            simulation.run_for(seconds)
+            states.append(simulation.runtime.station.rig(ANCHOR_RIG).last_test.state)
+        clock.advance(100)
+    assert states == ["armed", "loading"]
 
 
 def test_the_demo_keeps_out_of_a_real_store(lab, tmp_path):
