@@ -31,9 +31,9 @@ class Findings:
 
     def lines(self):
         for name, value in self.figures.items():
-            yield f"  {name:<44}{value:,}" if isinstance(value, int) else f"  {name:<44}{value}"
+            yield f"  {name:<48}{value:,}" if isinstance(value, int) else f"  {name:<48}{value}"
         for name, found in self.breaches.items():
-            yield f"  {name:<44}{len(found):,}"
+            yield f"  {name:<48}{len(found):,}"
             yield from (f"      {each[:300]}" for each in found[:SHOWN])
 
 

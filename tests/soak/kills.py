@@ -69,7 +69,7 @@ class Kills:
         self.site, self.now, self.random = site, site.clock.monotonic, np.random.default_rng(seed)
         self.findings, self.tail_s = Findings(), tail_s
         self.technician = Technician(
-            site.clock, np.random.default_rng([seed, 1]), lambda r: r.uniform(*lives_s), 1
+            site.clock, np.random.default_rng([seed, 1]), lambda r: r.uniform(*lives_s)
         )
         self.lives, self.spells, self.moments = [], [], Counter()
         self._start_s, self._going_home = 1.0, threading.Event()
@@ -144,6 +144,10 @@ class Kills:
     def _await_moment(self, moment, killed):
         """Whether it came."""
         data = self.site.data
+        if not self.lives:
+            wait_for(
+                lambda: all(rig.specimen and rig.specimen.full_at < self.now() for rig in self.site.rigs)
+            )
         if moment == "mail":
             return _within(WAIT_FOR_MAIL_S, lambda: killed)
         if moment == "backup":
@@ -160,8 +164,10 @@ class Kills:
         until = self.now()
         with self._daemon() as daemon:
             wait_for(self._status)
+            loaded = {rig.name for rig in self.site.rigs if rig.specimen.full_at < until}
+            _within(20, lambda: not loaded & self._waiting_for_load(), 0.2)
             for rig in self.site.rigs:
-                if rig.specimen and rig.specimen.breaks_at < until:
+                if rig.specimen.breaks_at < until:
                     wait_for(lambda rig=rig: rig.readings_since_break > 30)
             wait_for(lambda: not any(rig["stale"] for rig in self._status()["rigs"]))
             wait_for(lambda: not self._status()["health"]["outbox"])
@@ -175,13 +181,16 @@ class Kills:
                 return not found
 
             wait_for(lambda: self._status()["health"]["mirror_backlog"] == 0)
-            time.sleep(1)
-            _within(30, mirrored)
+            _within(30, mirrored, 0.5)
             self.findings.mirror_differences += found
             daemon.terminate()
             if daemon.wait(PATIENCE_S):
                 self.findings.other.append(f"the last daemon stopped with code {daemon.returncode}")
         return until
+
+    def _waiting_for_load(self):
+        rigs = self._status()["rigs"]
+        return {rig["name"] for rig in rigs if rig["running"] and rig["test"]["time_zero"] is None}
 
     def _judge(self, until):
         site, findings = self.site, self.findings
@@ -198,10 +207,10 @@ class Kills:
             findings.other += verify(site.folder / f"restored-{number}").faults
 
 
-def _within(seconds, has_come):
+def _within(seconds, has_come, every_s=0.001):
     deadline = time.monotonic() + seconds
     while not (come := has_come()) and time.monotonic() < deadline:
-        time.sleep(0.001)
+        time.sleep(every_s)
     return bool(come)
 
 

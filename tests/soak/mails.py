@@ -28,6 +28,7 @@ def check_warnings(site, seen, spells, until, findings):
     for rig, specimen in [(each, specimen) for each in site.rigs for specimen in each.specimens]:
         mails = {kind: raised[specimen.name[:5], kind] for kind in FAILURE_WARNINGS}
         for mail in _unfounded(specimen, mails):
+            mails[mail.kinds[0]].remove(mail)
             findings.false_alarms.append(about(rig, specimen, mail.subject, mail.accepted_at))
         if specimen.breaks_at > until:
             continue

@@ -39,7 +39,7 @@ def check_store(site, notes, expected, until, findings):
             SpecimenCheck(site, db, rig, specimen, expected, findings)
             for rig in site.rigs
             for specimen in rig.specimens
-            if specimen.full_at < until - 30
+            if specimen.full_at < until
         ]
         seen = {check.specimen.name: check.run(until) for check in checks}
     findings.figures |= {
@@ -140,7 +140,9 @@ class SpecimenCheck:
         """A zero that was lost, or a jump in the mean of the pair, shows here."""
         specimen, rig = self.specimen, self.rig
         held = (self.time > specimen.full_at + 2) & (self.time < specimen.full_at + 0.95 * specimen.life_s)
-        true = specimen.strain(self.time[held])
+        error_s = self.expected.time_error_s
+        least, most = (specimen.strain(self.time[held] + off_s) for off_s in (-error_s, error_s))
+        true = np.clip(strain[held], least, most)
         share = 0.05 if specimen.had_stuck_sensor else 0.01
         wrong = np.abs(strain[held] - true) > share * true + 2 * rig.strain_per_K + 8 * rig.strain_noise
         for moment in self.time[held][wrong]:

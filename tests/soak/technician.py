@@ -7,6 +7,8 @@ from tests.soak.rigs import AWKWARD, RAMP_S, Specimen, random_anchor, random_epo
 from tests.station.benches import mortar
 
 WHO = "technician"
+# From mounting to arming, which takes the zeros.
+SETTLE_S = 3.0
 # A broken specimen is taken out after this many readings, even if creepwatch has not noticed.
 PATIENCE_READINGS = 100
 
@@ -14,9 +16,9 @@ PATIENCE_READINGS = 100
 class Technician:
     """`desk` is how the daemon is operated. Any of its calls may fail, with the action done or not."""
 
-    def __init__(self, clock, random, draw_life_s, settle_s):
+    def __init__(self, clock, random, draw_life_s):
         self.notes = []  # those that were reported as stored
-        self._clock, self._random, self._draw_life_s, self._settle_s = clock, random, draw_life_s, settle_s
+        self._clock, self._random, self._draw_life_s = clock, random, draw_life_s
         self._numbers, self._note_numbers = count(1), count(1)
         self._model = mortar()
 
@@ -39,14 +41,14 @@ class Technician:
 
     def load_if_mounted(self, desk, rig):
         specimen = rig.specimen
-        if specimen.full_at < float("inf") or self._clock.monotonic() < specimen.mounted_at + self._settle_s:
+        if specimen.full_at < float("inf") or self._clock.monotonic() < specimen.mounted_at + SETTLE_S:
             return
         if desk.running_test(rig.name)[0] != specimen.name:
             keys = {"load": f"{specimen.solid.load_N} N"} if rig.takes_anchors else {}
             # Every other anchor has to do without a life model.
             model = self._model if rig.takes_anchors and len(rig.specimens) % 2 else None
             desk.arm(rig.name, specimen.name, keys, model)
-        specimen.full_at = self._clock.monotonic() + self._settle_s + RAMP_S
+        specimen.full_at = self._clock.monotonic() + 2 + RAMP_S
 
     def write_note(self, desk, rig, words=""):
         text = f"=note {next(self._note_numbers)}{self._random.choice(AWKWARD)}\nsecond line{words}"

@@ -1,12 +1,12 @@
 """The year: the whole station on a manual clock, with faults on a seeded calendar."""
 
-import gc
 import logging
 import math
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import influxdb_client  # noqa: F401  The mirror imports it at the first 404, which would look like a leak.
 import numpy as np
 
 from creepwatch.config.load import build_lab
@@ -58,7 +58,7 @@ class Year:
         self.site, self.clock, self.random = site, site.clock, np.random.default_rng(seed)
         self.findings, self.spells = Findings(), []
         self.length_s = days * DAY
-        self.technician = Technician(self.clock, np.random.default_rng([seed, 1]), self._draw_life_s, 3)
+        self.technician = Technician(self.clock, np.random.default_rng([seed, 1]), self._draw_life_s)
         backup = {"every": f"{days / 26} d", "keep": 2}
         self.lab = build_lab(site.tables() | {"backup": backup}, site.folder / "lab.toml")
         self.simulation = None
@@ -174,6 +174,7 @@ class Year:
             self.lab = replace(self.lab, instruments=instruments)
             with self.runtime.station.held():
                 self.runtime.station.configure(self.lab)
+            self.clock.advance(0.001)  # no two readings of a real instrument share their time
         return paces
 
     def _judge(self, until, memory):
@@ -197,7 +198,6 @@ class Year:
 
 
 def resident_MB():
-    gc.collect()
     status = Path("/proc/self/status").read_text("ascii")
     return int(status.partition("VmRSS:")[2].split()[0]) / 1024
 
