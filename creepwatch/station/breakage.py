@@ -1,10 +1,13 @@
 """Signs of a break outside the creep curve: torn sensors, a lost load, and a spell without readings."""
 
+from collections import deque
+from collections.abc import Iterable
+
 import numpy as np
 
 from creepwatch.station.loading import COLLAPSED
 from creepwatch.store.records import Records
-from daq.readings import Quality
+from daq.readings import Floats, Quality
 
 _TORN = {Quality.OUT_OF_RANGE, Quality.OPEN_CIRCUIT}
 # One wild reading is no torn gauge.
@@ -23,12 +26,19 @@ class BreakSigns:
         self._columns = deformation_columns
         self._fresh_s = fresh_s
         self._now = 0.0
-        self._blind: tuple[float, float] | None = None
-        self._records_since_blind = 0
+        self._blind: deque[tuple[float, float]] = deque(maxlen=RECORDS_TO_RECOGNISE)
+        self._restarted = False
 
-    def follow(self, readings: Records, held_load_N: float | None, records: int) -> None:
+    def resume(self, seen_at: Floats, restarts: Iterable[float]) -> None:
+        """From the times of the last good records. A rig stays blind until its instrument is open again."""
+        for after in seen_at.searchsorted(list(restarts)):
+            if 0 < after < len(seen_at):
+                self._blind.append((float(seen_at[after - 1]), float(seen_at[after])))
+        if len(seen_at):
+            self.last_seen_at, self._restarted = float(seen_at[-1]), True
+
+    def follow(self, readings: Records, held_load_N: float | None) -> None:
         self._now = now = float(readings.time[-1])
-        self._records_since_blind += records
         qualities = set(readings.quality[-1, self._columns].tolist())
         # A sensor that was out of order already does not speak against it, but a silent instrument does.
         torn = bool(qualities & _TORN) and qualities <= _TORN | {Quality.STUCK, Quality.SENSOR_ERROR}
@@ -37,12 +47,9 @@ class BreakSigns:
         self.load_lost_at = (self.load_lost_at or now) if lost else None
         if Quality.GOOD in qualities or torn:
             first_seen_at = float(readings.time[np.isfinite(readings.strain).argmax()])
-            if self.last_seen_at is not None and first_seen_at - self.last_seen_at > self._fresh_s:
-                self.was_blind(self.last_seen_at, first_seen_at)
-            self.last_seen_at = now
-
-    def was_blind(self, since: float, until: float) -> None:
-        self._blind, self._records_since_blind = (since, until), 0
+            if self.last_seen_at and (self._restarted or first_seen_at - self.last_seen_at > self._fresh_s):
+                self._blind.append((self.last_seen_at, first_seen_at))
+            self.last_seen_at, self._restarted = now, False
 
     @property
     def sensors_are_torn(self) -> bool:
@@ -56,6 +63,5 @@ class BreakSigns:
 
     def blind_spell_around(self, failed_at: float) -> tuple[float, float] | None:
         """The spell without readings in which a failure put at this time may really have happened."""
-        if self._blind is None or self._records_since_blind > RECORDS_TO_RECOGNISE:
-            return None
-        return self._blind if failed_at <= self._blind[1] + TORN_AFTER_S else None
+        spells = (each for each in self._blind if each[0] + 1e-3 < failed_at <= each[1] + TORN_AFTER_S)
+        return next(spells, None)
