@@ -63,28 +63,14 @@ def qcodes_arrays(folder, supply, in_blocks):
     return qcodes_rows(folder, supply, in_blocks, "array")
 
 
-def _run_crappy(recorder, messages):
-    """Its links drop what the recorder does not take in time. Only the rows in the file count."""
-    import crappy
-
-    class Source(crappy.blocks.Block):
-        def loop(self):
-            for message in messages:
-                self.send(message)
-            time.sleep(0.3)  # for the recorder to empty the link; not counted
-            self.stop()
-
-    source = Source()  # crappy holds its blocks only weakly
-    crappy.link(source, recorder)
-    crappy.start(log_level=None)
-
-
 def crappy_csv(folder, supply, in_blocks):
     """A Block linked to a Recorder, in two processes. It writes every 2 s, and never syncs."""
     from crappy.blocks import Recorder
 
+    from benchmarks import crappy_source
+
     rows = (dict(zip(COLUMNS, row, strict=False)) for row in supply.rows())
-    _run_crappy(Recorder(folder / "rows.csv", freq=None), rows)
+    crappy_source.run(Recorder(folder / "rows.csv", freq=None), rows)
     return _csv_rows(folder / "rows.csv"), supply.lasts_s
 
 
@@ -93,8 +79,10 @@ def crappy_hdf5(folder, supply, in_blocks):
     import tables
     from crappy.blocks import HDFRecorder
 
+    from benchmarks import crappy_source
+
     blocks = ({"stream": block} for block in supply.blocks())
-    _run_crappy(HDFRecorder(folder / "rows.h5", atom="float64", freq=None), blocks)
+    crappy_source.run(HDFRecorder(folder / "rows.h5", atom="float64", freq=None), blocks)
     with tables.open_file(folder / "rows.h5") as file:
         return int(file.root.table.nrows), supply.lasts_s
 

@@ -26,7 +26,7 @@ class BlockAverager:
         rows = np.empty((len(t), len(samples)))
         np.concatenate([self._left, samples.T], out=rows)
         whole = len(t) - len(t) % self._size
-        self._left_t, self._left = t[whole:], rows[whole:]
+        self._left_t, self._left = t[whole:].copy(), rows[whole:].copy()
         blocks = rows[:whole].reshape(-1, self._size, len(samples))
         raw = blocks.mean(axis=1) * self._to_raw
         quality = np.where(np.isnan(raw), np.uint8(Quality.SENSOR_ERROR), np.uint8(Quality.GOOD))
