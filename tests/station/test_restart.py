@@ -62,6 +62,23 @@ def test_a_failure_during_downtime_is_put_between_two_times(lab):
     assert len(lab.mails("recording_gap")) == 1
 
 
+@pytest.mark.parametrize("killed_again", [False, True])
+def test_a_failure_while_the_instrument_is_not_yet_open_is_put_between_two_times(lab, killed_again):
+    bench, loaded_at = hold_anchor(lab, ANCHOR)
+    lab.run_for(loaded_at + ANCHOR.life_s - 6 - lab.runtime.station.timeline.now())
+    bench.lvdt_line.unplug()
+    lab.restart(down_s=1)
+    lab.run_for(5)
+    bench.lvdt_line.plug()
+    lab.run_for(30, until=lambda: (lab.rig("anchor-1").strain or 0) > 0.1)
+    if killed_again:
+        lab.restart(down_s=10)
+    lab.run_for(20)
+    (failed,) = [event for event in lab.stored()[2] if event.kind == "failed"]
+    since, until = failed.details["between"]
+    assert since < loaded_at + ANCHOR.life_s < until
+
+
 def test_a_break_just_after_a_restart_does_not_wait_for_the_schedule(lab):
     hold_anchor(lab, ANCHOR, {"recording": {"schedule": [{"every": "1 h"}]}})
     lab.run_for(ANCHOR.life_s - 20)
