@@ -105,13 +105,11 @@ class Demo:
             refuse_if_damaged(self._data)
             with Store(self._data) as store:
                 with store.reader() as reader:
+                    states = {test.name: test.state for test in reader.running_tests()}
+                if states.get(ANCHOR_TEST) is State.ARMED:
                     # The daemon never saw the load come on, so the jack is started anew.
-                    if any(
-                        (test.name, test.state) == (ANCHOR_TEST, State.ARMED)
-                        for test in reader.running_tests()
-                    ):
-                        self._write_notes(notes := {})
-                if "anchor_loaded_at" in notes:
+                    self._write_notes({})
+                elif "anchor_loaded_at" in notes:
                     self.anchor.loading.full_at = self._monotonic(notes["anchor_loaded_at"])
                 else:
                     curves = specimens.earlier_anchors()

@@ -76,7 +76,7 @@ class LoadingWatch:
         self.forget_before(latest.time[-1] - WATCHED_S)
         if len(latest) < 3:  # fewer cannot outvote a spike
             return False
-        load_N = np.abs(latest.load_N).min()
+        load_N = np.fmin.reduce(np.abs(latest.load_N))  # one lost reading does not make it unmeasured
         if self._held_N:
             return self._has_gone_on(load_N - self._held_N)
         if self._target_N and not np.isnan(load_N):

@@ -123,7 +123,12 @@ def test_one_of_two_sensors_wired_backwards_is_reported(lab, tables):
 
 
 def test_a_specimen_that_deforms_while_its_test_still_waits_is_reported(lab):
-    begin(lab, through((0, 0), (2, 0.5)), np.zeros_like, poll_every="5 s", load="100 kN")
-    lab.run_for(400)
+    bench, _ = begin(lab, through((0, 0), (2, 0.5)), np.zeros_like, poll_every="5 s", load="100 kN")
+    lab.run_for(30)
+    pressure = bench.keller.signals["P1"]
+    bench.keller.signals["P1"] = lambda t: t * np.nan  # one lost reading must not start the test
+    lab.run_for(5)
+    bench.keller.signals["P1"] = pressure
+    lab.run_for(365)
     (mail,) = lab.mails("load_out_of_tolerance")
     assert "creepwatch loaded anchor-1" in mail.get_body(("plain",)).get_content()
