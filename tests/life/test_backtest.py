@@ -40,9 +40,9 @@ def test_a_terminal_gets_a_progress_bar_and_the_table(cli, curves, monkeypatch):
     monkeypatch.setattr("creepwatch.cli.reading._SLOW_S", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
-    outcome = cli("backtest", curves[0])
+    outcome = cli("backtest", *curves[:2])
     assert "Replaying" in outcome.err
-    assert all(word in outcome.out for word in ("A1", "Monkman-Grant"))
+    assert all(word in outcome.out for word in ("A1", "A2", "Monkman-Grant"))
 
 
 def test_a_table_alone_cannot_be_replayed(cli, tmp_path):
