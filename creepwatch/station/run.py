@@ -22,6 +22,8 @@ from daq.recording import Cause
 
 # Every reading is kept for this long after full load, since an anchor can fail within a second.
 DENSE_AFTER_LOADING_S = 2.0
+# Of the age. A warning that a redone analysis has not raised again by then would swallow the true one.
+CONFIRM_WITHIN = 1.05
 # For this long, what was taken for the full load may yet prove a pause in loading.
 TIME_ZERO_OPEN_S = 3600.0
 _OF_THE_HOLD = ("tertiary_onset", "failure_soon", "load_out_of_tolerance")
@@ -47,6 +49,7 @@ class RunningTest:
         self._warnings = FailureWarnings(test, logbook.local_time)
         self._loading = LoadingWatch(test.specimen.load_N, test.held_load_N)
         self._record_until = -math.inf
+        self._confirm_by_s = math.inf
 
     @property
     def time_zero_may_move(self) -> bool:
@@ -69,12 +72,8 @@ class RunningTest:
             if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
                 self._loading.add(ramp)
             recorder.keep_all(Cause.LOADING)
+        self._confirm_by_s = CONFIRM_WITHIN * (test.elapsed_s(self._logbook.now()) or 0)
         self._act_on(self.tracking.resume(reader))
-        # A redone analysis may never have raised these. Left open, they would swallow the true ones.
-        for kind in {"tertiary_onset", "failure_soon"}.difference(self.tracking.open_alerts):
-            self._logbook.clear(
-                self._warnings.key(kind), "The analysis was redone, and does not bear this out."
-            )
 
     def cut_out_gap(self) -> None:
         """Call it after `resume`, where nobody knows for how long nothing was recorded."""
@@ -235,7 +234,8 @@ class RunningTest:
                 ("tertiary_onset", warnings.tertiary_onset),
                 ("failure_soon", warnings.failure_soon),
             ):
-                if kind in update["withdrawn"]:
+                unconfirmed = update["t_s"] > self._confirm_by_s and kind not in self.tracking.open_alerts
+                if kind in update["withdrawn"] or (unconfirmed and kind not in update["alerts"]):
                     logbook.clear(warnings.key(kind), "Later records no longer bear this warning out.")
                 elif kind in update["alerts"] or logbook.is_open(warnings.key(kind)):
                     logbook.alert(notice(update))

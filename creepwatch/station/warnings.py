@@ -59,7 +59,10 @@ class FailureWarnings:
             when = (
                 f"between {self._local_time(since)} and {self._local_time(until)}, while nothing was recorded"
             )
-            after = f"between {say_between(max(0, since - time_zero), until - time_zero)} after loading"
+            earliest_s, latest_s = max(0, since - time_zero), until - time_zero
+            after = f"between {say_between(earliest_s, latest_s)} after loading"
+            if say_duration(earliest_s) == say_duration(latest_s):
+                after = f"in a gap, after {say_duration(latest_s)} under load"
         else:
             when = f"at {self._local_time(failed_at)}"
             after = (

@@ -174,7 +174,9 @@ def test_a_warning_that_the_redone_analysis_does_not_bear_out_is_withdrawn(lab):
     key = ("failure_soon", "anchor-1", str(lab.stored()[0].id))
     lab.runtime.station.logbook.alert(Notice(key[0], Severity.CRITICAL, "failure in about 1 h", *key[1:]))
     lab.clock.step_wall(1e9)
-    lab.run_for(5)
+    lab.run_for(2)
+    assert lab.runtime.station.logbook.is_open(key)  # it may only be late with it
+    lab.run_for(10)
     assert lab.runtime.status().alerts == []
 
 
