@@ -29,20 +29,20 @@ def main():
         parser.error("the faults need at least 30 days")
 
     began = time.monotonic()
-    folder, seed, results = Path(tempfile.mkdtemp(prefix="creepwatch-soak-")), options.seed, {}
+    folder, seed, results = Path(tempfile.mkdtemp(prefix="creepwatch-soak-")), options.seed, []
     # The year has a process to itself, for its memory's sake, and gives way to the kills' real time.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), os.nice, [10]) as pool:
         if options.days:
             year = pool.submit(run_year, folder / "year", seed, options.days, Size(), Progress(30))
         if options.kills:
             kills = run_kills(folder / "kills", seed, options.kills, Size(), progress=Progress(10))
-            results["Real kills"] = kills
+            print("Real kills", *kills.lines(), sep="\n", flush=True)
+            results.append(kills)
         if options.days:
-            results["Simulated time"] = year.result()
+            print("Simulated time", *year.result().lines(), sep="\n")
+            results.append(year.result())
 
-    for title, findings in results.items():
-        print(title, *findings.lines(), sep="\n")
-    broken = any(findings.broken for findings in results.values())
+    broken = any(findings.broken for findings in results)
     verdict = f"A promise is broken. Stores and logs are in {folder}" if broken else "All promises held"
     print(f"{verdict} (seed {seed}, {time.monotonic() - began:.0f} s).")
     if not broken:
