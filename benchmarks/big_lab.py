@@ -20,7 +20,7 @@ from tests.servers import InfluxDB
 CHASSIS, MODULES, GAUGES = 8, 8, 8
 RIGS = [f"lever-{number + 1}" for number in range(CHASSIS * MODULES)]
 POLL_S = 0.1
-BREAK_STRAIN = 0.02
+BREAK_STRAIN = 0.04
 
 
 def module_of(rig):

@@ -7,7 +7,7 @@ from creepwatch.demo import specimens
 from creepwatch.demo.bench import GAUGE_NOISE
 from creepwatch.mirror.bookmarks import Bookmarks
 from creepwatch.station.rig import setup_of
-from creepwatch.station.tracking import RECORDS_PER_CHECKPOINT, monitor_for
+from creepwatch.station.tracking import RECORDS_PER_CHECKPOINT, RECORDS_PER_UPDATE, monitor_for
 from creepwatch.store.entities import AppliedScaling, CreepTest, Specimen, State
 from creepwatch.store.records import Records
 from creepwatch.store.store import Store
@@ -22,7 +22,9 @@ def stock(lab, loaded_at, until_s):
     """Returns the tests. They share one curve, which is analysed once. All counts as mirrored."""
     model = specimens.life_model(specimens.earlier_anchors())
     records = _records(loaded_at, until_s)
-    early, late = records[: -RECORDS_PER_CHECKPOINT // 2], records[-RECORDS_PER_CHECKPOINT // 2 :]
+    # Halfway between two checkpoints. An update falls due with each 0.8 % of the age.
+    behind = round(RECORDS_PER_CHECKPOINT / 2 / (1 + RECORDS_PER_UPDATE / (0.008 * len(records))))
+    early, late = records[:-behind], records[-behind:]
     with Store(lab.station.data) as store:
         first, *others = tests = [_new_test(store, lab, rig, loaded_at, model) for rig in RIGS]
         monitor = monitor_for(first, model)

@@ -9,7 +9,6 @@ import contextlib
 import io
 import time
 
-
 CHANNELS = [f"gauge_{number}" for number in range(8)]
 COLUMNS = ["t", *CHANNELS]
 

@@ -101,7 +101,7 @@ class RecordingPolicy:
 
     def _mark_quality_changes(self, quality: Qualities, causes: Causes) -> None:
         before = quality[0] if self._quality is None else self._quality
-        if (quality != before).any():
+        if np.count_nonzero(quality != before):
             causes[(quality != np.vstack([before, quality[:-1]])).any(axis=1)] = Cause.QUALITY
         self._quality = quality[-1]
 
@@ -118,10 +118,10 @@ class RecordingPolicy:
             if self._follow_ups:
                 self._follow_ups -= 1
             else:
-                kept = (causes[row:] > 0) | (np.abs(watched[row:] - self._recorded) > limits).any(axis=1)
-                row += int(kept.argmax())
-                if not kept.any():
+                moved = np.abs(watched[row:] - self._recorded) > limits
+                if not (np.count_nonzero(moved) or np.count_nonzero(causes[row:])):
                     return
+                row += int(((causes[row:] > 0) | moved.any(axis=1)).argmax())
             if (np.abs(watched[row] - self._recorded) > JUMP * limits).any():
                 self._follow_ups = READINGS_AFTER_JUMP
             causes[row] = causes[row] or Cause.CHANGE

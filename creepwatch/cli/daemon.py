@@ -46,9 +46,10 @@ def run(lab_file: LabFile = DEFAULT_LAB) -> None:
     """Run the daemon: record, analyse, mirror and warn until stopped."""
     import logging
 
-    from creepwatch.daemon.process import Signals, attend, log_to
+    from creepwatch.daemon.process import Signals, attend, log_to, use_one_heap
 
     signals = Signals()
+    use_one_heap()
     from creepwatch.config.load import load_lab
     from creepwatch.daemon.daemon import Daemon
     from creepwatch.emulation.scene import refuse_if_emulated

@@ -1,5 +1,6 @@
 """The daemon as a process: its log, its signals, and what it tells systemd."""
 
+import ctypes
 import logging
 import os
 import signal
@@ -14,6 +15,7 @@ from creepwatch.service.notify import Notifier
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 0.2
+_M_ARENA_MAX = -8
 
 
 def log_to(handler: logging.Handler | None = None) -> None:
@@ -24,6 +26,12 @@ def log_to(handler: logging.Handler | None = None) -> None:
     )
     for package in ("alerts", "creepwatch", "daq"):
         logging.getLogger(package).setLevel(logging.INFO)
+
+
+def use_one_heap() -> None:
+    """Call this before threads start. The C library would keep a heap for each, which costs 10 MB."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 class Signals:

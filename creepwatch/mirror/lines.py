@@ -61,10 +61,11 @@ def table_lines(head: str, keys: Sequence[str], table: Floats, time: Floats, fir
     keys = [_field_key(key) for key in keys]
     lines: list[bytes] = []
     for start, end in zip([0, *changes], [*changes, len(table)], strict=True):
-        columns = np.flatnonzero(present[start])
+        columns = np.flatnonzero(present[start]).tolist()
         pairs = ",".join(f"{keys[column]}=\0" for column in columns)
         template = f"{head} {pairs} ".replace("%", "%%").replace("\0", "%b").encode() + b"%d%03d"
-        numbers = [_shortest_digits(table[start:end, column]) for column in columns]
+        digits = _shortest_digits(table[start:end, columns].ravel())
+        numbers = [digits[place :: len(columns)] for place in range(len(columns))]
         rows = zip(*numbers, microseconds[start:end].tolist(), row_digits[start:end].tolist(), strict=True)
         lines += [template % row for row in rows]
     return lines

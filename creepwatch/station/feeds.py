@@ -51,10 +51,10 @@ class Feed:
     def forget(self) -> None:
         self._recent.clear()
 
-    def at(self, time: Floats, columns: list[int]) -> tuple[Floats, Qualities]:
+    def at(self, time: Floats, columns: list[int] | slice) -> tuple[Floats, Qualities]:
         """For each moment the latest reading before it."""
         if not self._recent:
-            shape = len(time), len(columns)
+            shape = len(time), 1  # stands for all columns
             return np.full(shape, np.nan), np.full(shape, Quality.NO_REPLY, dtype=np.uint8)
         t, raw, quality = self._recent_of(columns)
         rows = np.maximum(t.searchsorted(time, side="right") - 1, 0)
@@ -73,7 +73,7 @@ class Feed:
             reason = self.poller.error or Quality(quality[-1, 0]).label
         raise CreepwatchError(f"{channel} cannot be read: {reason}.")
 
-    def _recent_of(self, columns: list[int]) -> tuple[Floats, Floats, Qualities]:
+    def _recent_of(self, columns: list[int] | slice) -> tuple[Floats, Floats, Qualities]:
         return (
             np.concatenate([block.t for block in self._recent]),
             np.concatenate([block.raw[:, columns] for block in self._recent]),

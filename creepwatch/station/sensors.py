@@ -25,6 +25,7 @@ class RigSensors:
         self.sensors = tuple(sensors)
         self.names = [sensor.name for sensor in sensors]
         self.deformation = self._columns(Role.DISPLACEMENT, Role.STRAIN)
+        self._deformation = _index(self.deformation)
         self.reseating: set[str] = set()
         self.latest: Records | None = None
         self.last_good_at: float | None = None
@@ -49,10 +50,11 @@ class RigSensors:
         self.scaler = Scaler(scalings)
         self.feeds = [feeds[name] for name in self.names]
         self.pace = self.feeds[self.deformation[0]]
-        self._wiring: dict[Feed, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+        wiring: dict[Feed, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for column, (name, feed) in enumerate(zip(self.names, self.feeds, strict=True)):
-            self._wiring[feed][0].append(column)
-            self._wiring[feed][1].append(feed.instrument.column_of(name))
+            wiring[feed][0].append(column)
+            wiring[feed][1].append(feed.instrument.column_of(name))
+        self._wiring = [(feed, _index(ours), _index(theirs)) for feed, (ours, theirs) in wiring.items()]
 
     def resume(self, record: Records) -> None:
         """Carry on from a stored record with a good deformation, so that the mean does not jump."""
@@ -67,7 +69,7 @@ class RigSensors:
         time = new.t
         raw = np.empty((len(time), len(self.names)))
         quality = np.empty(raw.shape, dtype=np.uint8)
-        for feed, (ours, theirs) in self._wiring.items():
+        for feed, ours, theirs in self._wiring:
             paced = feed is self.pace
             raw[:, ours], quality[:, ours] = (
                 (new.raw[:, theirs], new.quality[:, theirs]) if paced else feed.at(time, theirs)
@@ -78,13 +80,13 @@ class RigSensors:
         self.latest = Records(
             time, np.zeros(len(time), np.uint8), self._quantities(values), values, raw, quality
         )
-        if not (quality[-1, self.deformation] > 0).all():
+        if Quality.GOOD in quality[-1, self._deformation].tolist():
             self.last_good_at = float(time[-1])
         return self.latest
 
     def _quantities(self, values: Floats) -> Floats:
         quantities = np.full((len(values), len(QUANTITIES)), np.nan)
-        deformation = self._mean.of(values[:, self.deformation])
+        deformation = self._mean.of(values[:, self._deformation])
         quantities[:, _STRAIN] = deformation / self.length_mm
         if self._in_mm:
             quantities[:, _DISPLACEMENT] = deformation
@@ -97,3 +99,9 @@ class RigSensors:
 
     def _columns(self, *roles: Role) -> list[int]:
         return [column for column, sensor in enumerate(self.sensors) if sensor.role in roles]
+
+
+def _index(columns: list[int]) -> list[int] | slice:
+    """Neighbouring columns as a slice, which numpy takes ten times as fast as a list."""
+    first, end = columns[0], columns[-1] + 1
+    return slice(first, end) if columns == list(range(first, end)) else columns

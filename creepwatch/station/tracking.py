@@ -19,6 +19,8 @@ Update = dict[str, Any]
 
 # A restart replays the records after the last checkpoint, so this bounds its time.
 RECORDS_PER_CHECKPOINT = 200
+# An update counts as so many records, since in a young test the updates are what takes the time.
+RECORDS_PER_UPDATE = 20
 # Of the strain. A larger step across a gap may be a break, and is too plain to be taken for faster creep.
 LARGEST_CUT = 0.05
 
@@ -88,7 +90,7 @@ class Tracking:
         for update in updates:
             self._store.add_forecast(self._test, update)
             self.latest = update
-        self._records_since_checkpoint += records
+        self._records_since_checkpoint += records + RECORDS_PER_UPDATE * len(updates)
         if self._records_since_checkpoint >= RECORDS_PER_CHECKPOINT and self._test.time_zero is not None:
             self._records_since_checkpoint = 0
             self._store.save_checkpoint(self._test, self._monitor.state())
