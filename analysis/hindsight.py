@@ -18,6 +18,7 @@ from analysis.review import Hold, review
 
 CLEAR_RISE = 0.1  # of the creep: so much beyond the secondary line is tertiary creep, even if it has eased
 SAGGING_FROM, DEAD_FROM = 0.9, 0.97  # of the life
+STANDING_RECORDS, STANDING_NOISES = 3, 4.0
 PRECISE_RISE = 25.0  # times the scatter of the points, for a rate in a picture
 
 
@@ -70,7 +71,9 @@ def analyze(
     ordered = sorted((record for record in records if record.t_s >= 0), key=lambda record: record.t_s)
     seen = review(ordered, TrackerSettings(disturbance_period_s).disturbance_period_s)
     ending = judge_ending(seen, ordered[-1].t_s, failed)
-    failure_s = seen.break_s if ending.failure_s == seen.break_s else _before_dead(ordered, ending.failure_s)
+    failure_s = ending.failure_s
+    if failure_s is not None and failure_s != seen.break_s:
+        failure_s = _before_standstill(ordered, _before_dead(ordered, failure_s), seen.noise)
     points = seen.points[:, seen.points[TIME] <= max(failure_s or math.inf, seen.points[TIME, 0])]
 
     hold = _telling_hold(seen.holds, failure_s)
@@ -121,16 +124,25 @@ def rate_curve(curve: CleanCurve) -> Floats:
     return rates
 
 
-def _before_dead(records: list[Record], failure_s: float | None) -> float | None:
+def _before_dead(records: list[Record], failure_s: float) -> float:
     """A sensor that falls off with the specimen reads zero, and such records are no part of the life."""
-    if failure_s is None:
-        return None
     last = [each for each in records if DEAD_FROM * failure_s <= each.t_s <= failure_s and each.strain > 0]
     if not last:
         return failure_s
     alive_s = max(each.t_s for each in last if each.strain >= last[0].strain / 2)
     dead = any(alive_s < each.t_s <= failure_s and each.strain < last[0].strain / 2 for each in records)
     return alive_s if dead else failure_s
+
+
+def _before_standstill(records: list[Record], failure_s: float, noise: float) -> float:
+    """Nor are those of a sensor that stays where the rupture left it."""
+    after = [each.strain for each in records if each.t_s >= failure_s][:STANDING_RECORDS]
+    if len(after) < STANDING_RECORDS or not np.ptp(after) <= STANDING_NOISES * noise:
+        return failure_s
+    level = min(after) - STANDING_NOISES * noise
+    last = [each for each in records if DEAD_FROM * failure_s <= each.t_s <= failure_s]
+    moving_s = max((each.t_s for each in last if each.strain < level), default=math.inf)
+    return next((each.t_s for each in last if each.t_s > moving_s), failure_s)
 
 
 def _telling_hold(holds: list[Hold], failure_s: float | None) -> Hold:

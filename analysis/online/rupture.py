@@ -87,7 +87,8 @@ class Rupture:
         if self.load_drop_s is not None and self.load_drop_s < record.t_s:
             self.at_s = self._leap_with_collapse()
         elif self.seen <= self.alert_until:
-            self.at_s = self._runaway(load)
+            # A reading caught in mid-jump would pass for the start of a gain too small to count.
+            self.at_s = self._runaway(load, LEAST_RUNAWAY) or self._runaway(load, LEAST_JUMP)
         if self.at_s is None and self.seen == self.alert_until:
             self.at_s = self._break_in_gap(load)
 
@@ -134,8 +135,8 @@ class Rupture:
         assert self.load_drop_s is not None
         return min(self._break_s(start), self.load_drop_s)
 
-    def _runaway(self, load: Load) -> float | None:
-        start = self._start_of_gain(RUNAWAY, LEAST_RUNAWAY)
+    def _runaway(self, load: Load, least_gain: float) -> float | None:
+        start = self._start_of_gain(RUNAWAY, least_gain)
         if start is None:
             return None
         took, records = self._took(start), self.marks[-1].number - start.number + 1

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from creepwatch.monitor import Monitor
 from tests.analysis.curves import DAY, EPOXY_FITS, NUISANCES, anchor, broken, disturbed, epoxy, with_stress
 from tests.analysis.online.shapes import LAWS, any_anchor
 from tests.analysis.online.watching import watch
@@ -127,3 +128,13 @@ def test_a_break_while_nothing_was_recorded_is_put_in_the_gap(gap_s, load_share)
 @pytest.mark.parametrize("load_share", [1.0, None])
 def test_creep_that_went_on_in_a_long_gap_is_no_break(load_share):
     assert after_a_gap(DAY, lambda curve, t_s: curve.truth(t_s), load_share).alerts == []
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3, 0.5, 0.6, 0.7, 0.9])
+def test_a_break_is_found_though_one_reading_catches_it_halfway(share):
+    t_s = np.concatenate([np.arange(740.0), 739.3 + 0.01 * np.arange(12), np.arange(740.0, 750.0)])
+    strain = 1e-3 + 1e-6 * np.sqrt(t_s) + np.random.default_rng(0).normal(0, 3e-7, len(t_s))
+    strain[740:] += 0.02
+    strain[740] -= 0.02 * (1 - share)
+    (line,) = [line for line in Monitor().feed(t_s, strain) if "failed" in line["alerts"]]
+    assert line["failure_s"] == pytest.approx(739.3, abs=0.02)

@@ -33,10 +33,13 @@ def test_the_drop_of_the_load_is_the_other_failure_time():
     assert 7 * DAY < found.onset_s < found.failure_intersection_s < found.failure_s
 
 
-def test_dead_readings_after_the_rupture_are_no_part_of_the_life():
+@pytest.mark.parametrize("left", [0, 1], ids=["fallen off", "standing"])
+def test_dead_readings_after_the_rupture_are_no_part_of_the_life(left):
     hours = np.linspace(0, 99.9, 600)
     strain = 0.002 + 0.001 * hours**0.3 - 0.003 * np.log(1 - hours / 100)
-    found = analyze(3600 * np.r_[hours, 100.1 + np.arange(200) / 6], np.r_[strain, np.zeros(200)])
+    found = analyze(
+        3600 * np.r_[hours, 100.1 + np.arange(200) / 6], np.r_[strain, np.full(200, left * strain[-1])]
+    )
     assert found.failure_s == pytest.approx(3600 * 99.9)
 
 
