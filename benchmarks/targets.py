@@ -16,7 +16,7 @@ class Figure(NamedTuple):
 
 
 def under(work, value, limit, unit, note=""):
-    return Figure(work, f"{value:.3g} {unit}{note}", f"under {limit:g} {unit}", value < limit)
+    return Figure(work, f"{float(f'{value:.3g}'):g} {unit}{note}", f"under {limit:g} {unit}", value < limit)
 
 
 def _against_fastest(work, rates, peers, factor):

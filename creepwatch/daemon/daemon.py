@@ -125,4 +125,5 @@ def _warm_up_pictures() -> None:
 
     warm_up()
     # All imports are done. A full collection would walk through them again, and stop every poll for 0.1 s.
+    gc.collect()
     gc.freeze()
