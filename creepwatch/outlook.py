@@ -63,6 +63,12 @@ def say_between(lo_s: float, hi_s: float) -> str:
     return f"{number if high.endswith(f' {unit}') else low} and {high}"
 
 
+def say_failure_in_gap(earliest_s: float, latest_s: float) -> str:
+    if say_duration(earliest_s) == say_duration(latest_s):
+        return f"in a gap, after {say_duration(latest_s)} under load"
+    return f"in a gap, between {say_between(earliest_s, latest_s)} after loading"
+
+
 def say_basis(update: Mapping[str, Any]) -> str | None:
     method = update.get("method")
     return None if method is None else _BASES.get(method, str(method))

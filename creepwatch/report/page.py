@@ -9,7 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from alerts.delivery.letter import printable
-from creepwatch.outlook import TimeLeft, say_between, say_outlook
+from creepwatch.outlook import TimeLeft, say_failure_in_gap, say_outlook
 from creepwatch.quantities import say_duration
 from creepwatch.report.conduct import conditions_section, gaps_section, log_section
 from creepwatch.report.dossier import Dossier, read_dossier
@@ -58,7 +58,7 @@ def _outcome(dossier: Dossier) -> str:
     if test.state is State.FAILED and not dossier.under_load_s:
         return "Failed while being loaded"
     if dossier.failed_between_s:
-        return f"Failed in a gap, between {say_between(*dossier.failed_between_s)} after loading"
+        return f"Failed {say_failure_in_gap(*dossier.failed_between_s)}"
     if test.state is State.HOLDING:
         left = TimeLeft.of(test, dossier.updates[-1] if dossier.updates else None, dossier.last_record_at)
         return f"Running, {under_load} under load" + ("" if left.best_s is None else f"; {left.in_words()}")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from alerts.creep_rules import CreepRules
 from alerts.notice import AlertKey, Notice, Severity
-from creepwatch.outlook import TimeLeft, say_basis, say_between
+from creepwatch.outlook import TimeLeft, say_basis, say_failure_in_gap
 from creepwatch.quantities import say_duration
 from creepwatch.station.tracking import Update
 from creepwatch.store.entities import CreepTest
@@ -59,10 +59,7 @@ class FailureWarnings:
             when = (
                 f"between {self._local_time(since)} and {self._local_time(until)}, while nothing was recorded"
             )
-            earliest_s, latest_s = max(0, since - time_zero), until - time_zero
-            after = f"between {say_between(earliest_s, latest_s)} after loading"
-            if say_duration(earliest_s) == say_duration(latest_s):
-                after = f"in a gap, after {say_duration(latest_s)} under load"
+            after = say_failure_in_gap(max(0, since - time_zero), until - time_zero)
         else:
             when = f"at {self._local_time(failed_at)}"
             after = (
