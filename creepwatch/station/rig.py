@@ -172,6 +172,6 @@ def check_lab_serves(lab: Lab, test: CreepTest) -> None:
     for sensor in test.setup.sensors:
         if sensor.name not in lab.channels or lab.channels[sensor.name].role is not sensor.role:
             raise CreepwatchError(
-                f'{lab.path}: the {sensor.role} channel {sensor.name} is gone, '
+                f"{lab.path}: the {sensor.role} channel {sensor.name} is gone, "
                 f'but the test "{test.name}" uses it. {advice}'
             )
