@@ -15,6 +15,7 @@ STEADY_S = 1.0
 # A reading stands in for later moments for this many polls, and at least for this long.
 FRESH_POLLS = 3
 FRESH_S = 5.0
+LONGEST_WAIT_S = 120.0
 
 
 class Feed:
@@ -31,6 +32,7 @@ class Feed:
         self.fresh_s = max(FRESH_POLLS * settings.poll_every, FRESH_S)
         self.new: Readings | None = None
         self._recent: deque[Readings] = deque()
+        self._kept_s = STEADY_S
         self._errors_seen = 0
 
     def collect(self, offset: float) -> None:
@@ -40,8 +42,13 @@ class Feed:
         self.new = readings and Readings(readings.t + offset, readings.raw, readings.quality)
         if self.new:
             self._recent.append(self.new)
-            while self._recent[0].t[-1] < self.new.t[-1] - STEADY_S and len(self._recent) > 2:
+            while self._recent[0].t[-1] < self.new.t[-1] - self._kept_s and len(self._recent) > 2:
                 self._recent.popleft()
+
+    def serve(self, pace: "Feed") -> None:
+        """Keep readings until the instrument that paces a rig has handed over its own of the same time."""
+        if pace is not self:
+            self._kept_s = max(self._kept_s, STEADY_S + min(pace.poller.interval_s, LONGEST_WAIT_S))
 
     def had_trouble(self) -> bool:
         """Whether it cannot be read, or has lost a reading since this was last asked."""

@@ -50,6 +50,8 @@ class RigSensors:
         self.scaler = Scaler(scalings)
         self.feeds = [feeds[name] for name in self.names]
         self.pace = self.feeds[self.deformation[0]]
+        for feed in self.feeds:
+            feed.serve(self.pace)
         wiring: dict[Feed, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for column, (name, feed) in enumerate(zip(self.names, self.feeds, strict=True)):
             wiring[feed][0].append(column)

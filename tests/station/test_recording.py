@@ -145,6 +145,25 @@ def test_an_unloading_that_is_told_late_counts_from_when_the_load_went(lab):
     assert lab.rig("anchor-1").test.under_load_s == pytest.approx(went_at - loaded_at, abs=1)
 
 
+def test_a_serial_load_keeps_step_with_ni_readings_that_come_in_slow_blocks(lab):
+    anchor = Anchor(life_s=1e5, load_N=100_000, ramp_N_per_s=10_000)
+    serial, ni = (
+        lab.add(AnchorBench(lab.clock, force_N=anchor.force_N)),
+        lab.add(ni_anchor(lab.clock, anchor)),
+    )
+    rig = {"channels": ["left", "right", "jack_pressure"], "piston_area": "46.6 cm^2"}
+    lab.start(
+        sampling("10 Hz", "5 s"), polling("0.2 s", "keller"), polling("5 s", "lvdts"), {"rigs": {"rig": rig}}
+    )
+    lab.run_for(5)
+    lab.arm("rig", load="100 kN")
+    loaded_at = lab.load(serial, 12)
+    lab.load(ni, 12)
+    lab.run_for(20)
+    records = lab.stored()[1]
+    assert records.load_N == pytest.approx(anchor.force_N(records.time - loaded_at), abs=2500)
+
+
 class Switch:
     def __init__(self, now):
         self.displacement_mm = lambda t: now[0].displacement_mm(t)
