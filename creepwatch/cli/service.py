@@ -24,6 +24,6 @@ def write_systemd(
         tell(
             f"\nThe service's user may not be allowed to run {command[0]}. /opt/creepwatch is a safer place."
         )
-    tell('\nSet data = "/var/lib/creepwatch" under [station] in your lab file. Then run as root:')
+    tell("\nThe service keeps its data in /var/lib/creepwatch. Run as root:")
     for step in unit.installation_steps(folder):
         tell(f"  {step}")
