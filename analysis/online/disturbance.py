@@ -19,6 +19,7 @@ WAVE_BESIDE_TEMPERATURE = 0.2  # of that: the specimen lags behind the thermomet
 SKIPPED = 8  # cells at either end, where creep can bend too sharply for any smooth curve
 FEW_PERIODS = 3.0  # with fewer, tertiary creep can pass for a wave,
 BEFORE_BEND = 2 * CELLS // 3  # so the fit then ends at this cell
+LEAST_EXPLAINED = 1 / 3  # of the roughness, by a fit that ends there
 MISFIT = 5e-4  # of the creep: no smooth curve is trusted to follow it more closely
 MOST_CORRELATION = 0.9
 PROVEN = 2.5  # standard deviations
@@ -60,6 +61,9 @@ def find_disturbance(points: Floats, strain: Floats, period_s: float, bent: bool
     effects, spreads = evidence / (strengths + variance), np.sqrt(variance / (strengths + variance))
     # An effect that might be chance is left in the curve, and counts as doubt.
     proven = np.abs(effects) > PROVEN * spreads
+    if end == BEFORE_BEND:
+        # So few periods look nearly smooth, and a little noise would then call for a large correction.
+        proven &= residual @ residual < (1 - LEAST_EXPLAINED) * (rough_strain @ rough_strain)
     spread = directions * np.where(proven, spreads, np.hypot(spreads, effects))
     effects = directions @ (effects * proven)
     in_cells = effects @ causes

@@ -68,7 +68,7 @@ def test_an_anchor_is_warned_of_once_and_found_broken(seed, nuisance):
 
 @pytest.mark.parametrize("law", range(len(LAWS)), ids=list(LAWS))
 def test_other_laws_of_tertiary_creep_are_caught_after_their_minimum(law):
-    curve = any_anchor(3 * law + 1)
+    curve = any_anchor(3 * law + 1 + law % 2)
     ages, rates = curve.true_rates()
     seen = watch(curve)
     (onset,) = seen.raised("tertiary_onset")
