@@ -9,7 +9,7 @@ demo: .venv/.product
 
 test: .venv/.dev
 	$(BIN)/python -m tests.servers
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -145,9 +145,9 @@ class Kills:
         """Whether it came."""
         data = self.site.data
         if not self.lives:
-            wait_for(
-                lambda: all(rig.specimen and rig.specimen.full_at < self.now() for rig in self.site.rigs)
-            )
+            # Readings within `tail_s` of loading are not judged.
+            rigs, held_s = self.site.rigs, self.tail_s + 1
+            wait_for(lambda: all(rig.specimen and rig.specimen.full_at + held_s < self.now() for rig in rigs))
         if moment == "mail":
             return _within(WAIT_FOR_MAIL_S, lambda: killed)
         if moment == "backup":

@@ -50,10 +50,9 @@ def check_store(site, notes, expected, until, findings):
     }
     if expected.lives:
         tails = np.max([check.tails for check in checks], axis=0)
-        tails = tails[tails > 0]
-        findings.figures["missing before a kill, s"] = (
-            f"median {np.median(tails):.2f}, most {tails.max():.2f}"
-        )
+        if len(tails := tails[tails > 0]):
+            figure = f"median {np.median(tails):.2f}, most {tails.max():.2f}"
+            findings.figures["missing before a kill, s"] = figure
     return seen
 
 

@@ -20,6 +20,7 @@ def test_a_month_with_each_fault_once_breaks_no_promise(tmp_path):
 
 
 def test_kills_lose_only_their_last_moments(tmp_path):
-    findings = run_kills(tmp_path, seed=1, kills=2, size=SMALL, lives_s=(1000, 2000), tail_s=20)
+    findings = run_kills(tmp_path, seed=1, kills=2, size=SMALL, lives_s=(1000, 2000), tail_s=3)
     assert findings.broken == {}
+    assert "missing before a kill, s" in findings.figures
     assert findings.figures["specimens"] == 4
