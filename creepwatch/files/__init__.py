@@ -1,1 +1,1 @@
-"""Other programs' files: one reader for every command, and the export of stored tests."""
+"""Files in and out: one reader for every command, the export of stored tests, and life models."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from creepwatch.life_files import load_life_model
+from creepwatch.files.life_models import load_life_model
 from tests.analysis.life.specimens import Specimen
 from tests.life.conftest import SPECIMENS, write_curve
 

@@ -5,7 +5,7 @@ import pytest
 
 from analysis.life.forecast import forecast
 from creepwatch.errors import CreepwatchError
-from creepwatch.life_files import load_life_model, save_life_model
+from creepwatch.files.life_models import load_life_model, save_life_model
 from tests.analysis.life.specimens import Specimen
 
 # Written by `fit life` from the simulated specimens of conftest.py. Never write it anew: every later

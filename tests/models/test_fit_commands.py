@@ -5,7 +5,7 @@ import pytest
 
 from analysis.life.failure import Failure
 from analysis.life.model import LifeModel
-from creepwatch.life_files import save_life_model
+from creepwatch.files.life_models import save_life_model
 from tests.models import simulated
 from tests.models.simulated import BURGERS, HOUR, write_csv
 
