@@ -8,25 +8,20 @@ import numpy as np
 
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.numbers import decimal_mark, split_number, to_number
+from creepwatch.files.formats.numbers import decimal_mark, split_number, to_number
+from creepwatch.files.formats.titles import split_title
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.own import CHANNEL, RAW, is_own
 from creepwatch.files.table import Column, Kind, Table, count
-from creepwatch.files.titles import split_title
 from creepwatch.files.units import is_unit, tidy
 from creepwatch.files.vocabulary import (
     DISPLACEMENT,
-    FORCE,
     STRAIN,
-    STRESS,
     TEMPERATURE,
-    TIME,
     Quantity,
     plain_words,
     quantities_named,
 )
-
-__all__ = ["DISPLACEMENT", "FORCE", "STRAIN", "STRESS", "TEMPERATURE", "TIME", "find", "take", "take_rows"]
 
 _NO_READING_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -99999)
 _SCALED = re.compile(r"(?i)(\bx|[×*]) ?1(0|e[-+]?\d)")
@@ -83,7 +78,6 @@ def named_columns(table: Table, wanted: str) -> list[Column]:
 
 def candidates(table: Table, quantity: Quantity, options: ReadOptions) -> list[Column]:
     """The columns that could hold the quantity, from the strongest kind of evidence that there is."""
-
     numeric = [
         each for each in table.columns if each.kind is Kind.NUMBER and not quantity.is_ruled_out(each.name)
     ]

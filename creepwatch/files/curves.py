@@ -11,7 +11,7 @@ from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import own
 from creepwatch.files.columns import Doubt, find, find_extra, given, named_columns, stated
-from creepwatch.files.loading import direction, find_loading
+from creepwatch.files.load_step import direction, find_loading
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.table import Kind, Progress, Table, count, no_progress
 from creepwatch.files.tables import read_table

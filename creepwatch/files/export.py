@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.binary import PARQUET_MISSING
+from creepwatch.files.formats.binary import PARQUET_MISSING
 from creepwatch.files.limits import SHEET_ROWS
 from creepwatch.files.own import guard
 from creepwatch.files.stored import stored_table

@@ -5,20 +5,18 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.binary import read_parquet, read_tdms
-from creepwatch.files.delimited import read_delimited
+from creepwatch.files.formats.binary import read_parquet, read_tdms
+from creepwatch.files.formats.delimited import read_delimited
 from creepwatch.files.limits import MAX_FILE_BYTES, check_limit
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.own import check_format, unguarded
-from creepwatch.files.table import Column, Progress, Table, no_progress
-
-__all__ = ["Column", "Table", "read_table"]
+from creepwatch.files.table import Progress, Table, no_progress
 
 Reader = Callable[[Path, ReadOptions, Progress], Table]
 
 
 def _read_workbook(path: Path, options: ReadOptions, progress: Progress) -> Table:
-    from creepwatch.files.workbook import read_workbook  # openpyxl is slow to import
+    from creepwatch.files.formats.workbook import read_workbook  # openpyxl is slow to import
 
     return read_workbook(path, options, progress)
 

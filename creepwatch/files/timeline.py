@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.columns import Doubt, absent, agree, candidates, convert, finest, named_columns
-from creepwatch.files.dates import DAY_S, date_kind, read_dates, settle_order
+from creepwatch.files.formats.dates import DAY_S, date_kind, read_dates, settle_order
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.table import Column, Kind, Table, count, say_date
 from creepwatch.files.vocabulary import TIME, plain_words

@@ -10,11 +10,11 @@ import numpy as np
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import units
-from creepwatch.files.columns import FORCE, STRAIN, STRESS, Doubt, candidates, take_rows
+from creepwatch.files.columns import Doubt, candidates, take_rows
 from creepwatch.files.curves import Curve, read_curve
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.table import Table
-from creepwatch.files.vocabulary import Quantity
+from creepwatch.files.vocabulary import FORCE, STRAIN, STRESS, Quantity
 
 Read = TypeVar("Read")
 

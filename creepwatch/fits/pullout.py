@@ -6,9 +6,10 @@ from pathlib import Path
 from analysis.errors import AnalysisError
 from analysis.pullout.calibrate import HookFit
 from analysis.pullout.capacity import Capacity, PullOut, measure_pullout
-from creepwatch.files.columns import DISPLACEMENT, FORCE, take_rows
+from creepwatch.files.columns import take_rows
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.tables import read_table
+from creepwatch.files.vocabulary import DISPLACEMENT, FORCE
 from creepwatch.fits.report import Entry, Listing, Report
 
 _HOOK_RESULTS = {

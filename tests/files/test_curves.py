@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.columns import DISPLACEMENT, FORCE, take_rows
+from creepwatch.files.columns import take_rows
 from creepwatch.files.curves import read_curve
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.tables import read_table
+from creepwatch.files.vocabulary import DISPLACEMENT, FORCE
 
 PAIR = "t [s],LVDT A [mm],LVDT B [µm]\n0,1,3000\n1,2,\n2,3,5000\n"
 

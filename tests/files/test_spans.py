@@ -9,9 +9,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from creepwatch.files.dates import read_dates
-from creepwatch.files.numbers import NumberReader
-from creepwatch.files.spans import split_columns
+from creepwatch.files.formats.dates import read_dates
+from creepwatch.files.formats.numbers import NumberReader
+from creepwatch.files.formats.spans import split_columns
 from creepwatch.files.table import Kind
 
 NUMBERS = st.floats(-1e9, 1e9).flatmap(

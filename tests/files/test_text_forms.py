@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files import delimited, limits
+from creepwatch.files import limits
 from creepwatch.files.curves import read_curve
+from creepwatch.files.formats import delimited
+from creepwatch.files.formats.titles import split_title
 from creepwatch.files.options import ReadOptions
 from creepwatch.files.tables import read_table
 from creepwatch.files.text import decode
-from creepwatch.files.titles import split_title
 
 T_S = [0, 1800, 3600, 5400]
 STRAIN = [0.001, 0.00125, 0.0014, 0.0015]

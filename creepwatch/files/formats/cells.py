@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from creepwatch.files.dates import read_dates, settle_order
-from creepwatch.files.layout import kind_of
-from creepwatch.files.numbers import NumberReader, is_missing, split_number
-from creepwatch.files.spans import Spans
+from creepwatch.files.formats.dates import read_dates, settle_order
+from creepwatch.files.formats.layout import kind_of
+from creepwatch.files.formats.numbers import NumberReader, is_missing, split_number
+from creepwatch.files.formats.spans import Spans
+from creepwatch.files.formats.titles import Title
 from creepwatch.files.table import Column, Kind
-from creepwatch.files.titles import Title
 
 _SAMPLE_CELLS = 200  # spread over a column's first rows, these tell its kind and decimal mark
 _ORDER_IN_TITLE = re.compile(r"(?i)\b(?:(?P<day_first>(?:dd?|tt)[-/]mm?)|mm?[-/]dd?)[-/][yj]{2}")

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.cells import ColumnBuilder, sample_of
-from creepwatch.files.layout import COMMENT_MARKS, Layout, filled_width, is_comment, kind_of
+from creepwatch.files.formats.cells import ColumnBuilder, sample_of
+from creepwatch.files.formats.layout import COMMENT_MARKS, Layout, filled_width, is_comment, kind_of
+from creepwatch.files.formats.numbers import decimal_mark, is_missing
+from creepwatch.files.formats.spans import chosen
+from creepwatch.files.formats.titles import Row, Title, listed_titles, read_facts, read_titles, split_title
 from creepwatch.files.limits import check_shape
-from creepwatch.files.numbers import decimal_mark, is_missing
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.spans import chosen
 from creepwatch.files.table import Table, count
-from creepwatch.files.titles import Row, Title, listed_titles, read_facts, read_titles, split_title
 from creepwatch.files.units import is_unit
 from creepwatch.files.vocabulary import TIME, quantities_named
 

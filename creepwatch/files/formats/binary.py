@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.cells import ColumnBuilder, sample_of
+from creepwatch.files.formats.cells import ColumnBuilder, sample_of
+from creepwatch.files.formats.numbers import decimal_mark
+from creepwatch.files.formats.sheets import named_sheet, only_sheet
+from creepwatch.files.formats.titles import split_title
 from creepwatch.files.limits import check_shape
-from creepwatch.files.numbers import decimal_mark
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.sheets import named_sheet, only_sheet
 from creepwatch.files.table import Column, Kind, Progress, Table
-from creepwatch.files.titles import split_title
 from creepwatch.files.vocabulary import TIME
 
 PARQUET_MISSING = "Parquet needs an extra. Install it with: pip install 'creepwatch[parquet]'"

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from creepwatch.files.numbers import split_number
+from creepwatch.files.formats.numbers import split_number
 from creepwatch.files.units import is_unit, same_unit, tidy
 from creepwatch.files.vocabulary import quantities_named
 

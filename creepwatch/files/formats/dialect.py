@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.layout import is_comment, kind_of, weight_as_data
-from creepwatch.files.spans import SPACES
+from creepwatch.files.formats.layout import is_comment, kind_of, weight_as_data
+from creepwatch.files.formats.spans import SPACES
+from creepwatch.files.formats.titles import Row, split_title
 from creepwatch.files.table import Kind
-from creepwatch.files.titles import Row, split_title
 from creepwatch.files.units import is_unit
 
 _CANDIDATES = ("\t", ";", "|", ",", SPACES)  # each is rarer inside a cell than the next

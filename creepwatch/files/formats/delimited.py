@@ -9,15 +9,15 @@ from typing import TextIO
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import limits
-from creepwatch.files.dialect import find_delimiter, split_lines, split_spaced_header
-from creepwatch.files.grid import Grid, tidy_rows
-from creepwatch.files.layout import Layout, find_layout, kind_of
-from creepwatch.files.loggers import as_plain_text
+from creepwatch.files.formats.dialect import find_delimiter, split_lines, split_spaced_header
+from creepwatch.files.formats.grid import Grid, tidy_rows
+from creepwatch.files.formats.layout import Layout, find_layout, kind_of
+from creepwatch.files.formats.loggers import as_plain_text
+from creepwatch.files.formats.spans import SPACES, split_columns
+from creepwatch.files.formats.titles import Row
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.spans import SPACES, split_columns
 from creepwatch.files.table import Kind, Progress, Table
 from creepwatch.files.text import STRAY_BYTES, find_encoding, lines_of
-from creepwatch.files.titles import Row
 
 Lines = list[str]
 

@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import groupby
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.dates import SHAPE, date_kind
-from creepwatch.files.numbers import LONGEST_VALUE, is_missing, split_number
+from creepwatch.files.formats.dates import SHAPE, date_kind
+from creepwatch.files.formats.numbers import LONGEST_VALUE, is_missing, split_number
+from creepwatch.files.formats.titles import Row, is_units_row, names_several, split_title
 from creepwatch.files.table import Kind
-from creepwatch.files.titles import Row, is_units_row, names_several, split_title
 from creepwatch.files.units import is_unit
 from creepwatch.files.vocabulary import TIME
 

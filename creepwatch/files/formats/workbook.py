@@ -14,12 +14,12 @@ import openpyxl
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import limits
-from creepwatch.files.grid import Grid, tidy_rows
-from creepwatch.files.layout import find_layout
+from creepwatch.files.formats.grid import Grid, tidy_rows
+from creepwatch.files.formats.layout import find_layout
+from creepwatch.files.formats.sheets import named_sheet, only_sheet
+from creepwatch.files.formats.titles import Row
 from creepwatch.files.options import ReadOptions
-from creepwatch.files.sheets import named_sheet, only_sheet
 from creepwatch.files.table import Progress, Table
-from creepwatch.files.titles import Row
 
 _BLOCK_ROWS = 2_000
 _SHOWN_AS_PERCENT = re.compile(r'[^"\\]*%')

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, zip_longest
 
 from creepwatch.errors import CreepwatchError
-from creepwatch.files.dates import read_dates
+from creepwatch.files.formats.dates import read_dates
 from creepwatch.files.table import Kind
 from creepwatch.files.text import lines_of
 

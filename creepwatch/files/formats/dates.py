@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 
 from analysis.arrays import Floats
-from creepwatch.files.numbers import LONGEST_VALUE
-from creepwatch.files.spans import WIDEST, Spans
+from creepwatch.files.formats.numbers import LONGEST_VALUE
+from creepwatch.files.formats.spans import WIDEST, Spans
 from creepwatch.files.table import Kind
 
 DAY_S = 86_400

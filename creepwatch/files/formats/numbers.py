@@ -11,7 +11,7 @@ import numpy as np
 from fastnumbers import try_array
 
 from analysis.arrays import Floats
-from creepwatch.files.spans import Spans
+from creepwatch.files.formats.spans import Spans
 from creepwatch.files.units import is_unit
 
 LONGEST_VALUE = 60  # characters; a date with weekday, month name and zone is shorter

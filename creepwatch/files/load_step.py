@@ -36,7 +36,6 @@ def find_loading(t_s: Floats, signal: Floats, *, from_zero: bool) -> Loading | N
     With `from_zero`, rest must be near zero: a step from one load to the next is not the loading.
     """
     rest = np.median(signal[:_IDLE_ROWS])
-
     steps = np.abs(np.diff(signal))
     if len(signal) <= 2 * _IDLE_ROWS or not steps.any():
         return None
