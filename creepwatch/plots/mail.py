@@ -2,58 +2,57 @@
 
 import math
 from collections.abc import Mapping
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from alerts.notice import Notice
 from analysis.arrays import Floats
-from creepwatch.plots.records import Deformation, add_legend, draw_condition, draw_line, frame_creep
-from creepwatch.plots.style import BLUE, GREY, ORANGE, RED, as_png, new_figure, time_unit
+from analysis.thinning import thin
+from creepwatch.plots.deformation import Deformation, creep_span
+from creepwatch.plots.raster import DASHED, DOTTED, Line, Mark, Panel, Shade, Span, as_png
+from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SERIES, time_unit
 from creepwatch.report.conditions import conditions_of
 from creepwatch.report.sample import sample_since_loading
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import Records
 
+# The place of each in `conditions_of`.
 _CONDITIONS = {"load_out_of_tolerance": 0, "temperature_out_of_band": 1, "humidity_out_of_band": 2}
 _ABOUT_SENSORS = ("sensor_fault", "sensors_diverge", "displacement_limit", "near_end_of_travel")
-# So small in inches that its 10-point type is 12 pixels high on a phone.
-_WIDTH, _PANEL_HEIGHT, _DPI = 4.1, 2.2, 170
-_LEGEND = 9.5
 _LATEST_RECORDS = 600
+_POINTS = 2000
 # In times the time under load: the end of the axis, and a forecast so close that it needs a panel of its own.
 _REACH, _CLOSE = 3.0, 1.12
 
 
 def mail_picture(data: Path, notice: Notice) -> bytes | None:
-    figure = mail_figure(data, notice)
-    return None if figure is None else as_png(figure)
-
-
-def mail_figure(data: Path, notice: Notice) -> Figure | None:
     """Drawn from the store, which is committed before a mail is written. None where nothing would help."""
     if notice.test_id is None:
         return None
     with StoreReader(data) as reader:
         test = reader.test(notice.test_id)
-        if not _is_stored(reader, notice):
-            return None
-        if notice.warns_of_failure:
-            latest = reader.latest_forecast(test)
-            return _curve_figure(test, sample_since_loading(reader, test), latest.update if latest else {})
-        records = reader.records_after(test, reader.record_count(test) - _LATEST_RECORDS)
+        panels = mail_panels(reader, test, notice)
+    return as_png(panels, remark="simulated" if test.setup.simulated else "") if panels else None
+
+
+def mail_panels(reader: StoreReader, test: CreepTest, notice: Notice) -> list[Panel]:
+    if not _is_stored(reader, notice):
+        return []
+    if notice.warns_of_failure:
+        latest = reader.latest_forecast(test)
+        return _curve_panels(test, sample_since_loading(reader, test), latest.update if latest else {})
+    records = reader.records_after(test, reader.record_count(test) - _LATEST_RECORDS)
     records = records[np.argsort(records.time, kind="stable")]
-    return _trouble_figure(test, records[records.time >= (test.time_zero or 0)], notice)
+    return _trouble_panels(test, records[records.time >= (test.time_zero or 0)], notice)
 
 
 def warm_up() -> None:
-    """Load matplotlib's fonts now, so that the first warning does not wait for them."""
-    as_png(_new_figure(1, simulated=True)[0])
+    """Load the font and the PNG writer now, so that the first warning does not wait for them."""
+    as_png([Panel("", "", (0, 1), (0, 1), [])])
 
 
 def _is_stored(reader: StoreReader, notice: Notice) -> bool:
@@ -62,75 +61,78 @@ def _is_stored(reader: StoreReader, notice: Notice) -> bool:
     return reader.db.execute(sql, (notice.test_id, notice.kind)).fetchone() is not None
 
 
-def _curve_figure(test: CreepTest, records: Records, update: Mapping[str, Any]) -> Figure | None:
+def _curve_panels(test: CreepTest, records: Records, update: Mapping[str, Any]) -> list[Panel]:
     if test.time_zero is None or np.isfinite(records.strain).sum() < 2:
-        return None
+        return []
     t_s, deformation = records.time - test.time_zero, Deformation.of(test, records)
     failed_s = None if test.failed_at is None else test.failed_at - test.time_zero
     now_s = failed_s or float(t_s[-1])
     late_s = update.get("failure_lo_s" if update.get("not_before") else "failure_hi_s")
     end_s = now_s if test.failed_at else float(np.clip(late_s or now_s, now_s, _REACH * now_s))
-    close = now_s < end_s < _CLOSE * now_s
-    figure, panels = _new_figure(1 + close, simulated=test.setup.simulated)
 
-    def draw(panel: Axes, from_s: float, to_s: float, origin_s: float, since: str) -> None:
+    def panel(from_s: float, to_s: float, origin_s: float, since: str) -> Panel:
         unit, size = time_unit(to_s - from_s)
         shown = (t_s >= from_s) & (t_s <= to_s)
-        draw_line(panel, (t_s[shown] - origin_s) / size, deformation.mean[shown], color=BLUE, linewidth=2)
-        frame_creep(panel, deformation.mean[shown & (t_s < (failed_s or math.inf))])
-        _mark_outlook(panel, update, failed_s, origin_s, size)
-        panel.set(xlabel=f"{since} [{unit}]", ylabel=deformation.label)
-        panel.set_xlim((from_s - origin_s) / size, (to_s - origin_s) / size)
-
-    draw(panels[0], -0.02 * end_s, 1.05 * end_s, 0.0, "time under load")
-    if close:
-        ahead_s = end_s - now_s
-        draw(
-            panels[1], now_s - 2 * ahead_s, end_s + ahead_s / 4, now_s, "close-up: time from the last record"
+        intact = deformation.mean[shown & (t_s < (failed_s or math.inf))]
+        return Panel(
+            f"{since} [{unit}]",
+            deformation.label,
+            ((from_s - origin_s) / size, (to_s - origin_s) / size),
+            creep_span(intact) or _span_of(deformation.mean),
+            [_line((t_s[shown] - origin_s) / size, deformation.mean[shown], BLUE)],
+            *_outlook(update, failed_s, origin_s, size),
         )
-    add_legend(panels[0], _LEGEND, columns=3)
-    return figure
+
+    if end_s <= 0:
+        return []
+    panels = [panel(-0.02 * end_s, 1.05 * end_s, 0.0, "time under load")]
+    if now_s < end_s < _CLOSE * now_s:
+        ahead_s = end_s - now_s
+        panels.append(
+            panel(now_s - 2 * ahead_s, end_s + ahead_s / 4, now_s, "close-up: time from the last record")
+        )
+    return panels
 
 
-def _mark_outlook(
-    panel: Axes, update: Mapping[str, Any], failed_s: float | None, origin_s: float, size: float
-) -> None:
+def _outlook(
+    update: Mapping[str, Any], failed_s: float | None, origin_s: float, size: float
+) -> tuple[list[Mark], list[Shade]]:
     onset, best, early, late = (
         None if update.get(key) is None else (update[key] - origin_s) / size
         for key in ("onset_s", "failure_s", "failure_lo_s", "failure_hi_s")
     )
+    marks, shades = [], []
     if onset is not None:
-        panel.axvline(onset, color=ORANGE, linestyle=":", linewidth=2, label="onset")
+        marks.append(Mark(onset, ORANGE, "onset", DOTTED))
     if failed_s is not None:
-        panel.axvline((failed_s - origin_s) / size, color=RED, linewidth=1.5, label="failure")
+        marks.append(Mark((failed_s - origin_s) / size, RED, "failure"))
     elif update.get("not_before") and early is not None:
-        panel.axvline(early, color=GREY, linestyle="--", linewidth=1.5, label="failure not before")
+        marks.append(Mark(early, GREY, "failure not before", DASHED))
     elif best is not None:
-        panel.axvline(best, color=RED, linestyle="--", linewidth=1.5, label="forecast")
+        marks.append(Mark(best, RED, "forecast", DASHED))
         if early is not None and late is not None:
-            panel.axvspan(early, late, color=RED, alpha=0.18, linewidth=0, label="90 % interval")
+            shades.append(Shade(RED, "90 % interval", x=(early, late)))
+    return marks, shades
 
 
-def _trouble_figure(test: CreepTest, records: Records, notice: Notice) -> Figure | None:
+def _trouble_panels(test: CreepTest, records: Records, notice: Notice) -> list[Panel]:
     """The latest records of what the alert is about."""
-    if len(records) < 2:
-        return None
-    unit, size = time_unit(float(np.ptp(records.time)))
+    if len(records) < 2 or not (length_s := float(np.ptp(records.time))):
+        return []
+    unit, size = time_unit(length_s)
     time = (records.time - records.time[-1]) / size
+    x_label, x_span = f"time from the last record [{unit}]", (time[0], -0.03 * time[0])
     if notice.kind in _CONDITIONS:
         condition = conditions_of(test, records)[_CONDITIONS[notice.kind]]
-        figure, (panel,) = _new_figure(1, simulated=test.setup.simulated)
-        draw_condition(panel, time, condition.values, condition)
-    elif sensors := _sensors_concerned(deformation := Deformation.of(test, records), notice):
-        figure, (panel,) = _new_figure(1, simulated=test.setup.simulated)
-        for name, values in sensors.items():
-            draw_line(panel, time, values, label=name)
-        panel.set_ylabel(deformation.label)
-    else:
-        return None
-    panel.set(xlabel=f"time from the last record [{unit}]", xlim=(time[0], -0.03 * time[0]))
-    add_legend(panel, _LEGEND, columns=2)
-    return figure
+        y_label, band = f"{condition.name} [{condition.unit}]", condition.band
+        y_span = _span_of(np.append(condition.values, band or ()))
+        shades = [Shade(GREEN, "tolerance", y=band)] if band else []
+        return [Panel(x_label, y_label, x_span, y_span, [_line(time, condition.values, BLUE)], shades=shades)]
+    deformation = Deformation.of(test, records)
+    if not (sensors := _sensors_concerned(deformation, notice)):
+        return []
+    lines = [_line(time, sensors[name], colour, name) for name, colour in zip(sensors, cycle(SERIES))]
+    return [Panel(x_label, deformation.label, x_span, _span_of(np.array(list(sensors.values()))), lines)]
 
 
 def _sensors_concerned(deformation: Deformation, notice: Notice) -> dict[str, Floats]:
@@ -140,17 +142,14 @@ def _sensors_concerned(deformation: Deformation, notice: Notice) -> dict[str, Fl
     return {name: values for name, values in deformation.sensors.items() if np.isfinite(values).any()}
 
 
-def _new_figure(rows: int, *, simulated: bool) -> tuple[Figure, list[Axes]]:
-    """With fixed margins, since working them out would double the time."""
-    height = 0.75 + rows * _PANEL_HEIGHT - 0.1 * (rows - 1)
-    figure, panels = new_figure(rows, size=(_WIDTH, height))
-    figure.set_layout_engine(None)
-    figure.set_dpi(_DPI)
-    figure.subplots_adjust(left=0.19, right=0.97, bottom=0.5 / height, top=1 - 0.45 / height, hspace=0.36)
-    for panel in panels:
-        panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        panel.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        panel.ticklabel_format(useOffset=False)
-    if simulated:
-        panels[0].text(0.02, 0.98, "simulated", color=GREY, va="top", transform=panels[0].transAxes)
-    return figure, panels
+def _line(x: Floats, y: Floats, colour: str, label: str = "") -> Line:
+    rows = thin(x, y, _POINTS)
+    return Line(x[rows], y[rows], colour, label)
+
+
+def _span_of(values: Floats) -> Span:
+    """An axis for all these values, even if they are level or missing."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    margin = 0.05 * (high - low or abs(high) or 1)
+    return low - margin, high + margin

@@ -14,7 +14,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from analysis.arrays import Floats
 from analysis.hindsight import Hindsight, rate_curve
 from creepwatch.plots.curves import FORECAST_REACH
-from creepwatch.plots.records import Deformation, add_legend, draw_condition, draw_line, frame_creep
+from creepwatch.plots.deformation import Deformation, creep_span
+from creepwatch.plots.records import add_legend, draw_condition, draw_line
 from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, time_unit
 from creepwatch.report.conditions import Condition
 from creepwatch.report.gaps import Gap
@@ -24,7 +25,6 @@ from creepwatch.store.entities import CreepTest
 from creepwatch.store.records import Records
 
 _WIDTH = 8.4
-_LEGEND = 9
 _MOST_FORECASTS = 600
 _ONE_SIDED = 4
 _TIME_TICKS = {"1 ms": 1e-3, "10 ms": 0.01, "0.1 s": 0.1, "1 s": 1, "10 s": 10, "1 min": 60, "10 min": 600}
@@ -57,7 +57,8 @@ def curve_picture(
     label = "mean" if several else "measured"
     draw_line(panel, *_broken(t_s, deformation.mean, gaps, origin, size), color=BLUE, label=label)
     intact = shown.time < (test.failed_at or math.inf)
-    frame_creep(panel, np.concatenate([each[intact] for each in (deformation.mean, *lines.values())]))
+    if span := creep_span(np.concatenate([each[intact] for each in (deformation.mean, *lines.values())])):
+        panel.set_ylim(span)
     if found and secondary and found.min_rate_per_s and found.min_rate_at_s:
         ends_s = found.curve.t_s[[0, -1]]
         at_minimum = np.interp(found.min_rate_at_s, found.curve.t_s, found.curve.strain)
@@ -75,7 +76,7 @@ def curve_picture(
     panel.set(
         xlabel=f"time since {'loading' if test.time_zero else 'arming'} [{unit}]", ylabel=deformation.label
     )
-    add_legend(panel, _LEGEND, columns=4)
+    add_legend(panel, columns=4)
     return _as_svg(figure)
 
 
@@ -95,7 +96,7 @@ def rate_picture(found: Hindsight, secondary: bool) -> bytes | None:
     _log_time(panel)
     panel.set(yscale="log", ylabel="strain rate [1/s]")
     _label_decades(panel.yaxis)
-    add_legend(panel, _LEGEND, columns=3)
+    add_legend(panel, columns=3)
     return _as_svg(figure)
 
 
@@ -163,7 +164,7 @@ def forecast_picture(updates: Sequence[dict[str, Any]], under_load_s: float, fai
     highest = float(np.nanmax([*late[firm], *best[firm], *early, *monkman_grant, 1.3 * end_s / size]))
     top = 1.1 * max(min(highest, FORECAST_REACH * end_s / size), latest) or 1
     panel.set(xlabel=f"time under load [{unit}]", ylabel=f"time of failure [{unit}]", ylim=(0, top))
-    add_legend(panel, _LEGEND, columns=6)
+    add_legend(panel, columns=6)
     return _as_svg(figure)
 
 
@@ -182,7 +183,7 @@ def material_picture(charts: Sequence[Chart]) -> bytes:
             _label_decades(panel.yaxis)
         panel.set_ylabel(chart.y_label)
         _log_time(panel, most_ticks=12 // len(charts))
-    add_legend(panels[0], _LEGEND, columns=3)
+    add_legend(panels[0], columns=3)
     return _as_svg(figure)
 
 

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
+from PIL import Image
 
 from alerts.notice import Notice, Severity
 from creepwatch.daemon.simulation import Simulation
 from creepwatch.demo import specimens
 from creepwatch.demo.bench import AnchorBench
-from creepwatch.plots.mail import mail_figure, mail_picture
+from creepwatch.plots.mail import mail_panels, mail_picture
 from creepwatch.station.warnings import FailureWarnings
 from creepwatch.store.entities import CreepTest, Event, State
+from creepwatch.store.reader import StoreReader
 from creepwatch.store.store import Store
 from tests.alerts.bench import FAILURE_SOON
 from tests.alerts.test_mail import mail_about
@@ -45,8 +46,13 @@ def warn(kind, update):
     return getattr(FailureWarnings(test, lambda time: f"day {(time - LOADED_AT) / DAY:g}"), kind)(update)
 
 
+def panels(data, notice):
+    with StoreReader(data) as reader:
+        return mail_panels(reader, reader.test(notice.test_id), notice)
+
+
 def marks(panel):
-    return {line.get_label(): line.get_xdata()[-1] for line in panel.lines}
+    return {line.label: line.x[-1] for line in panel.lines} | {mark.label: mark.x for mark in panel.marks}
 
 
 def alert(kind, about=""):
@@ -92,11 +98,11 @@ def test_the_picture_of_a_year_long_test_has_a_close_up_of_the_forecast(tmp_path
     test = stock(tmp_path, anchor_records(t_s, 1 + (t_s / t_s[-1]) ** 2), entities=[event])
     with Store(tmp_path) as store:
         store.add_forecast(test, update_at(365 * DAY, (10 * HOUR, 15 * HOUR, 20 * HOUR)))
-    whole, close = mail_figure(tmp_path, notice).axes
+    whole, close = panels(tmp_path, notice)
     assert (marks(whole)["onset"], marks(whole)["forecast"]) == (292, 365 + 15 / 24)
-    assert tuple(whole.lines[0].get_xydata()[-1]) == (365, pytest.approx(2))
-    assert (marks(close)["forecast"], close.get_xlabel()[-3:]) == (15, "[h]")
-    assert tuple(close.patches[0].get_bbox().intervalx) == (10, 20)
+    assert (whole.lines[0].x[-1], whole.lines[0].y[-1]) == (365, pytest.approx(2))
+    assert (marks(close)["forecast"], close.x_label[-3:]) == (15, "[h]")
+    assert close.shades[0].x == (10, 20)
 
 
 def test_the_picture_of_a_validity_alert_shows_what_is_wrong(tmp_path):
@@ -105,10 +111,10 @@ def test_the_picture_of_a_validity_alert_shows_what_is_wrong(tmp_path):
     records = anchor_records(t_s, 1 + t_s / DAY, temperature_degC=22 + 6 * t_s / DAY)
     stock(tmp_path, records, entities=alerts.values())
     warm, apart, due = alerts
-    [panel] = mail_figure(tmp_path, warm).axes
-    assert (panel.lines[0].get_ydata()[-1], *panel.patches[0].get_bbox().intervaly) == (28, 21, 25)
-    assert marks(mail_figure(tmp_path, apart).axes[0]) == {"lvdt": 0}
-    assert imread(io.BytesIO(mail_picture(tmp_path, warm))).shape[1] < 800
+    [panel] = panels(tmp_path, warm)
+    assert (panel.lines[0].y[-1], *panel.shades[0].y) == (28, 21, 25)
+    assert marks(panels(tmp_path, apart)[0]) == {"lvdt": 0}
+    assert Image.open(io.BytesIO(mail_picture(tmp_path, warm))).width < 800
     assert mail_picture(tmp_path, due) is None
     assert mail_picture(tmp_path, replace(warm, test_id=None)) is None
     # An alert that has not reached the store, as with a full disk, would get an old picture.
@@ -120,7 +126,7 @@ def test_an_emulated_anchor_from_its_mails_to_its_report(tmp_path):
 
     def draw(notice):
         newest = lab.runtime.station.rig("anchor-1").run.tracking.latest
-        drawn[notice.kind] = newest, marks(mail_figure(lab.data, notice).axes[0])
+        drawn[notice.kind] = newest, marks(panels(lab.data, notice)[0])
 
     with EmulatedLab(tmp_path) as lab:
         bench = lab.add(AnchorBench(lab.clock))
