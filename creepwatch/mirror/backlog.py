@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from creepwatch.mirror.bookmarks import Bookmarks
 from creepwatch.mirror.cursor import Cursor, Span
-from creepwatch.mirror.sources import Source, sources_of
+from creepwatch.mirror.sources import Events, Forecasts, Readings, Source, last_record_ids, sources_of
 from creepwatch.store.entities import State
 from creepwatch.store.reader import StoreReader
 
@@ -26,17 +26,19 @@ class Stream:
     def has_news(self) -> bool:
         return bool(self.cursor.gaps) and self.cursor.gaps[-1].last == self.cursor.head
 
-    def look_for_rows(self) -> None:
-        if (head := self.source.last_id()) > self.cursor.head:
-            self.unsent += self.source.count(self.cursor.extend(head))
+    def extend(self, last_id: int) -> None:
+        if last_id > self.cursor.head:
+            self.unsent += self.source.count(self.cursor.extend(last_id))
 
     def mark_sent(self, span: Span) -> None:
-        self.unsent -= sum(map(self.source.count, self.cursor.mark_sent(span)))
+        sent = self.cursor.mark_sent(span)
+        # Forecasts are withdrawn when time zero moves, so fewer may have been sent than were counted.
+        self.unsent = self.unsent - sum(map(self.source.count, sent)) if self.cursor.gaps else 0
 
     def rewind(self, after: int) -> None:
         self.cursor.rewind(after)
         self.unsent = sum(map(self.source.count, self.cursor.gaps))
-        self.look_for_rows()
+        self.extend(self.source.last_id())
 
 
 @dataclass
@@ -55,7 +57,10 @@ class Backlog:
         self._saved = bookmarks.read(reader, "cursor ")
         self._streams: dict[int, list[Stream]] = {}
         self._watched_until: dict[int, float] = {}
-        self._last_event = reader.db.execute("SELECT max(id) FROM events").fetchone()[0] or 0
+        self._last_seen = {
+            table: reader.db.execute(f"SELECT max(id) FROM {table}").fetchone()[0] or 0
+            for table in (Events.table, Forecasts.table)
+        }
         self._data_version = None
 
     @property
@@ -68,20 +73,21 @@ class Backlog:
         version = db.execute("PRAGMA data_version").fetchone()[0]
         if version == self._data_version:
             return
+        logged = self._follow(Events.table)
+        self._follow(Forecasts.table)
         sql = "SELECT id, ended_at IS NULL FROM tests WHERE state != ?"
-        running = {STATION: True} | dict(db.execute(sql, (State.IMPORTING,)).fetchall())
-        events = db.execute("SELECT id, test_id FROM events WHERE id > ? ORDER BY id", (self._last_event,))
-        logged = {test_id: event_id for event_id, test_id in events}
-        for test_id, runs in running.items():
+        for test_id, runs in [(STATION, True), *db.execute(sql, (State.IMPORTING,))]:
+            if test_id not in self._streams:
+                self._streams[test_id] = self._open(test_id)
             if runs or test_id in logged:
                 self._watched_until[test_id] = now + WATCH_AFTER_END_S
-            if test_id in self._watched_until or test_id not in self._streams:
-                for stream in self._streams.get(test_id) or self._open(test_id):
-                    stream.look_for_rows()
+        readings = [stream for stream in self._watched() if isinstance(stream.source, Readings)]
+        last_ids = last_record_ids(self.reader, [stream.source for stream in readings])
+        for stream, last_id in zip(readings, last_ids, strict=True):
+            stream.extend(last_id)
         self._watched_until = {
             test_id: until for test_id, until in self._watched_until.items() if until > now
         }
-        self._last_event = max(logged.values(), default=self._last_event)
         self._data_version = version
 
     def pack_fresh(self, limit: int) -> Parcel:
@@ -111,13 +117,25 @@ class Backlog:
             stream.rewind(first - 1 if first else stream.cursor.head)
             self._save(stream)
 
+    def _follow(self, table: str) -> set[int]:
+        """Hand the new rows of a table that all tests share to their streams. Returns those tests' ids."""
+        sql = f"SELECT ifnull(test_id, {STATION}), id FROM {table} WHERE id > ? ORDER BY id"
+        last_ids: dict[int, int] = dict(self.reader.db.execute(sql, (self._last_seen[table],)))
+        for test_id, last_id in last_ids.items():
+            for stream in self._streams.get(test_id, ()):
+                if stream.source.table == table:
+                    stream.extend(last_id)
+        self._last_seen[table] = max(last_ids.values(), default=self._last_seen[table])
+        return set(last_ids)
+
     def _open(self, test_id: int) -> list[Stream]:
         test = None if test_id == STATION else self.reader.test(test_id)
         streams = []
         for source in sources_of(self.reader, self._station, test):
             saved = self._saved.get(f"cursor {source.name}", {"head": 0, "gaps": []})
-            streams.append(Stream(source, Cursor(saved["head"], [Span(*gap) for gap in saved["gaps"]])))
-        self._streams[test_id] = streams
+            stream = Stream(source, Cursor(saved["head"], [Span(*gap) for gap in saved["gaps"]]))
+            stream.extend(source.last_id())
+            streams.append(stream)
         return streams
 
     def _save(self, stream: Stream) -> None:

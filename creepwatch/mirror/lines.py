@@ -2,12 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache
 
-import numpy as np
 from pydantic_core import to_json
-
-from daq.readings import Floats
 
 Fields = Mapping[str, float | str | None]
 
@@ -52,30 +48,20 @@ def line(head: str, fields: Fields, time_ns: int) -> bytes:
     return f"{head} {','.join(pairs)} {time_ns}".encode(errors="replace")
 
 
-def table_lines(head: str, keys: Sequence[str], table: Floats, time: Floats, first_id: int) -> list[bytes]:
-    """A line for each row, as `line` would write it but several times faster. Each row needs a number."""
-    present = np.isfinite(table)
-    microseconds = np.rint(time * 1e6).astype(np.int64)
-    row_digits = (first_id + np.arange(len(table))) % 1000
-    changes = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
-    keys = [_field_key(key) for key in keys]
-    lines: list[bytes] = []
-    for start, end in zip([0, *changes], [*changes, len(table)], strict=True):
-        columns = np.flatnonzero(present[start]).tolist()
-        pairs = ",".join(f"{keys[column]}=\0" for column in columns)
-        template = f"{head} {pairs} ".replace("%", "%%").replace("\0", "%b").encode() + b"%d%03d"
-        digits = _shortest_digits(table[start:end, columns].ravel())
-        numbers = [digits[place :: len(columns)] for place in range(len(columns))]
-        rows = zip(*numbers, microseconds[start:end].tolist(), row_digits[start:end].tolist(), strict=True)
-        lines += [template % row for row in rows]
-    return lines
+class NumberLines:
+    """Writes lines of numbers with the same keys, as `line` would but several times faster."""
+
+    def __init__(self, head: str, keys: Sequence[str]) -> None:
+        self._head = head.encode(errors="replace")
+        self._keys = [f"{_field_key(key)}=".encode(errors="replace") for key in keys]
+
+    def line(self, numbers: Sequence[float | None], time_ns: int) -> bytes:
+        """At least one of the numbers must be known."""
+        # As exact as repr, and far faster.
+        digits = to_json(numbers, inf_nan_mode="null")[1:-1].split(b",")
+        pairs = [key + each for key, each in zip(self._keys, digits, strict=True) if each != b"null"]
+        return b"%b %b %d" % (self._head, b",".join(pairs), time_ns)
 
 
-@cache
 def _field_key(name: str) -> str:
     return tag_value(name).replace('"', "\N{FULLWIDTH QUOTATION MARK}").translate(_NAME_ESCAPES)
-
-
-def _shortest_digits(numbers: Floats) -> list[bytes]:
-    # As exact as repr, and far faster.
-    return to_json(numbers.tolist())[1:-1].split(b",")

@@ -1,17 +1,16 @@
 """The measurements `reading`, `forecast` and `event`: their rows in the store, and their points."""
 
 import json
+import sqlite3
 from abc import ABC, abstractmethod
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from creepwatch.mirror.cursor import Span
-from creepwatch.mirror.lines import line, nanoseconds, series, table_lines
+from creepwatch.mirror.lines import NumberLines, line, nanoseconds, series
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
-from creepwatch.store.records import QUANTITIES, RecordTable
+from creepwatch.store.records import QUANTITIES, RecordTable, sensor_column
 from daq.readings import Quality
 from daq.roles import Role
 
@@ -45,16 +44,18 @@ class Source(ABC):
     """One test's rows of one table."""
 
     measurement: str
+    table: str
+    # With the test's id as a parameter, all tests share one prepared statement.
+    _of_test = "test_id IS ?"
 
-    def __init__(self, reader: StoreReader, station: str, test: CreepTest | None, table: str) -> None:
+    def __init__(self, reader: StoreReader, station: str, test: CreepTest | None) -> None:
         self._db = reader.db
         self._tags = {"station": station} | ({"rig": test.rig, "test": test.name} if test else {})
-        self._test_id = test.id if test else 0
-        self._from = f"FROM {table} WHERE {self._owner()}"
+        self._test_id = test.id if test else None
 
     @property
     def name(self) -> str:
-        return f"{self.measurement} {self._test_id}"
+        return f"{self.measurement} {self._test_id or 0}"
 
     def last_id(self) -> int:
         return self._number("max(id)")
@@ -75,25 +76,34 @@ class Source(ABC):
     def lines(self, span: Span) -> list[bytes]:
         """One for each row."""
 
-    def _owner(self) -> str:
-        return f"test_id = {self._test_id:d}" if self._test_id else "test_id IS NULL"
-
     def _rows(self, span: Span) -> list[dict[str, Any]]:
-        rows = self._db.execute(f"SELECT * {self._from} AND id > ? AND id <= ? ORDER BY id", span)
-        return [dict(row) for row in rows]
+        return [dict(row) for row in self._select("*", "AND id > ? AND id <= ? ORDER BY id", *span)]
 
     def _number(self, expression: str, clauses: str = "", *parameters: float) -> int:
-        rows = self._db.execute(f"SELECT {expression} {self._from} {clauses}", parameters).fetchall()
+        rows = self._select(expression, clauses, *parameters)
         return int(rows[0][0] or 0) if rows else 0
+
+    def _select(self, columns: str, clauses: str, *parameters: float) -> list[sqlite3.Row]:
+        sql = f"SELECT {columns} FROM {self.table} WHERE {self._of_test} {clauses}"
+        return self._db.execute(sql, (self._test_id, *parameters)).fetchall()
 
 
 class Readings(Source):
     measurement = "reading"
+    _of_test = "? IS NOT NULL"  # always true, since the table is the test's own
 
     def __init__(self, reader: StoreReader, station: str, test: CreepTest) -> None:
-        self._table = RecordTable(test)
-        self._sensors = test.setup.sensors
-        super().__init__(reader, station, test, self._table.name)
+        super().__init__(reader, station, test)
+        self.table = RecordTable(test).name
+        sensors = test.setup.sensors
+        columns = {key: key for key in ("cause", *QUANTITIES)}
+        for sensor in sensors:
+            columns[f"{SENSOR_PREFIXES[sensor.role]}_{sensor.name}"] = sensor_column("value", sensor.name)
+        for sensor in sensors:
+            quality = sensor_column("quality", sensor.name)
+            columns[f"quality_{sensor.name}"] = f"nullif({quality}, {Quality.GOOD:d})"
+        self._columns = ", ".join(["id", "time", *columns.values()])
+        self._format = NumberLines(series(self.measurement, **self._tags), list(columns))
 
     def count(self, span: Span) -> int:
         return span.last - span.after
@@ -102,26 +112,13 @@ class Readings(Source):
         return Span(max(span.after, span.last - limit), span.last)
 
     def lines(self, span: Span) -> list[bytes]:
-        records = self._table.select(self._db, "WHERE id > ? AND id <= ? ORDER BY id", span)
-        faults = np.where(records.quality == Quality.GOOD, np.nan, records.quality)
-        table = np.column_stack([records.cause, records.quantities, records.values, faults])
-        head = series(self.measurement, **self._tags)
-        return table_lines(head, self._keys, table, records.time, span.after + 1)
-
-    @cached_property
-    def _keys(self) -> list[str]:
-        values = [f"{SENSOR_PREFIXES[sensor.role]}_{sensor.name}" for sensor in self._sensors]
-        return ["cause", *QUANTITIES, *values, *(f"quality_{sensor.name}" for sensor in self._sensors)]
-
-    def _owner(self) -> str:
-        return "TRUE"
+        rows = self._select(self._columns, "AND id > ? AND id <= ? ORDER BY id", *span)
+        return [self._format.line(row[2:], nanoseconds(row[1], row[0])) for row in rows]
 
 
 class Forecasts(Source):
     measurement = "forecast"
-
-    def __init__(self, reader: StoreReader, station: str, test: CreepTest) -> None:
-        super().__init__(reader, station, test, "forecasts")
+    table = "forecasts"
 
     def lines(self, span: Span) -> list[bytes]:
         head = series(self.measurement, **self._tags)
@@ -136,9 +133,7 @@ class Events(Source):
     """With no test, the events of the station and of its idle rigs."""
 
     measurement = "event"
-
-    def __init__(self, reader: StoreReader, station: str, test: CreepTest | None) -> None:
-        super().__init__(reader, station, test, "events")
+    table = "events"
 
     def lines(self, span: Span) -> list[bytes]:
         return [
@@ -157,3 +152,9 @@ STORED_MEASUREMENTS = (Events.measurement, Forecasts.measurement, Readings.measu
 def sources_of(reader: StoreReader, station: str, test: CreepTest | None) -> list[Source]:
     events = Events(reader, station, test)
     return [events, Forecasts(reader, station, test), Readings(reader, station, test)] if test else [events]
+
+
+def last_record_ids(reader: StoreReader, sources: Sequence[Source]) -> list[int]:
+    """The `last_id` of each of these `Readings`. One statement for all is several times cheaper."""
+    rows = ", ".join(f"((SELECT max(id) FROM {source.table}))" for source in sources)
+    return [last or 0 for (last,) in reader.db.execute(f"VALUES {rows}")] if sources else []

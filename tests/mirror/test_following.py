@@ -112,10 +112,11 @@ def test_what_comes_after_a_tests_end_is_mirrored(bench):
     assert bench.differences() == []
 
 
-def test_finished_tests_cost_nothing(bench, proxy):
+def test_tests_without_news_cost_no_statement(bench, proxy):
     live = add_test(bench.store)
-    for number in range(50):
+    for number in range(15):
         add_test(bench.store, f"old {number}", state=State.FAILED, ended_at=START)
+        add_test(bench.store, f"quiet {number}")
     mirror = bench.mirror(proxy)
     bench.drain(mirror)
     statements, proxy.requests = [], []
@@ -126,7 +127,8 @@ def test_finished_tests_cost_nothing(bench, proxy):
     bench.store.add_records(live, records([1]))
     bench.drain(mirror, after_s=1)
     assert len(proxy.requests) == 1
-    assert len(statements) < 25
+    assert len(statements) < 15
+    assert not any("records_2)" in statement for statement in statements), "a finished test"
 
 
 def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_restart(bench, proxy, tmp_path):
@@ -160,12 +162,16 @@ def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_rest
     assert neighbour.differences(station="lab-2") == []
 
 
-def test_forecasts_that_are_withdrawn_before_they_are_sent_leave_no_backlog(bench, proxy):
+@pytest.mark.parametrize("moved", ["the clock", "time zero"])
+def test_forecasts_that_are_withdrawn_before_they_are_sent_leave_no_backlog(bench, proxy, moved):
     test = add_test(bench.store)
     bench.store.add_forecast(test, update(15))
     proxy.fault = Reply(503)
     bench.drain(mirror := bench.mirror(proxy))
-    bench.correct_clock(mirror, test, START + 10, 3600)
+    if moved == "the clock":
+        bench.correct_clock(mirror, test, START + 10, 3600)
+    else:
+        bench.store.drop_analysis(test)
     proxy.fault = None
     bench.drain(mirror, after_s=30)
     assert (mirror.error, mirror.backlog) == (None, 0)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from creepwatch.mirror.lines import line, series, table_lines
+from creepwatch.mirror.lines import NumberLines, line, nanoseconds, series
 from creepwatch.store.entities import Event, Sensor
 from daq.readings import Quality
 from daq.roles import Role
@@ -146,17 +146,18 @@ def test_every_mix_of_special_characters_comes_back(bench):
     ]
 
 
-@given(st.lists(st.tuples(st.floats(), st.floats()), min_size=1))
-@example([(1e-7, 1e22), (5e-324, math.nan), (-0.0, 0.1 + 0.2)])
-def test_a_table_keeps_every_digit_and_leaves_out_what_is_no_number(rows):
-    table = np.column_stack([np.ones(len(rows)), rows])
-    lines = table_lines("m", ["one", "a", "b"], table, np.full(len(rows), 1.5), first_id=999)
+@given(st.tuples(st.floats() | st.none(), st.floats()), st.integers(0, 2000))
+@example((1e-7, 1e22), 999)
+@example((5e-324, math.nan), 1000)
+@example((-0.0, 0.1 + 0.2), 1)
+def test_a_line_of_numbers_keeps_every_digit_and_leaves_out_what_is_no_number(row, row_id):
+    text = NumberLines("m", ["one", "a", "b"]).line((1, *row), nanoseconds(1.5, row_id))
 
-    for number, (row, text) in enumerate(zip(rows, lines, strict=True)):
-        _, pairs, time = text.decode().split(" ")
-        read = {key: float(value) for key, value in (pair.split("=") for pair in pairs.split(","))}
-        assert read == {"one": 1} | {key: x for key, x in zip("ab", row, strict=True) if math.isfinite(x)}
-        assert int(time) == 1_500_000_000 + (999 + number) % 1000
+    _, pairs, time = text.decode().split(" ")
+    read = {key: float(value) for key, value in (pair.split("=") for pair in pairs.split(","))}
+    given = zip("ab", row, strict=True)
+    assert read == {"one": 1} | {key: x for key, x in given if x is not None and math.isfinite(x)}
+    assert int(time) == 1_500_000_000 + row_id % 1000
 
 
 def test_the_comparison_sees_missing_wrong_and_extra_points(bench):
