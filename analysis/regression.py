@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from analysis.arrays import Floats
 from analysis.errors import AnalysisError
+from analysis.student import score_with_chance_above
 
 X = TypeVar("X", float, Floats)
 
@@ -21,7 +21,9 @@ def t_factor(level: float, degrees_of_freedom: float) -> float:
     """How many standard errors each side of an estimate an interval of this level reaches."""
     if not 0 < level < 1:
         raise AnalysisError(f"an interval's level must lie between 0 % and 100 %, not at {100 * level:g} %")
-    return float(stdtrit(degrees_of_freedom, (1 + level) / 2)) if degrees_of_freedom > 0 else math.inf
+    return (
+        score_with_chance_above((1 - level) / 2, degrees_of_freedom) if degrees_of_freedom > 0 else math.inf
+    )
 
 
 @dataclass(frozen=True)

@@ -117,4 +117,5 @@ def _modified_monkman_grant(
     relation, strain = model.modified_monkman_grant, failure_strain or model.typical_failure_strain
     if relation is None or strain is None:
         return None
-    return strain * relation.given_survival(rate_per_s, now_s / strain).median_s
+    (median,) = relation.quantiles_given_survival(rate_per_s, now_s / strain, [0.5])
+    return strain * median

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from analysis.arrays import Floats
 from analysis.curve import CurveSoFar
@@ -17,9 +16,14 @@ from analysis.life.failure import Failure, Shape
 from analysis.life.interval import Interval, quantiles_of
 from analysis.life.trailing import WINDOW_STARTS, trailing_creep
 
+
+def _age_at(logits: Floats) -> Floats:
+    return 1 / (1 + np.exp(-logits))
+
+
 # From 0.7 % to 99.9 % of life, closer together towards both ends.
 _LOGITS = np.arange(-5, 7.01, 0.08)
-_AGES = expit(_LOGITS)
+_AGES = _age_at(_LOGITS)
 _WINDOWS = len(WINDOW_STARTS)
 _FEWEST_POINTS = 8
 
@@ -86,7 +90,7 @@ class ShapeFamily:
         trust = self._count / (self._count + _DOUBT)
         log_weight = trust * (_log_student(distance, _WINDOWS) - log_size) + self._log_prior(log_lives)
         weight = (_BLUR @ np.exp(log_weight - log_weight.max()))[still_possible]
-        ages = expit(quantiles_of(_LOGITS[still_possible], weight))
+        ages = _age_at(quantiles_of(_LOGITS[still_possible], weight))
         return Match(Interval(*(seen_s / ages[::-1]).tolist()), bool(distance.min() < _STRANGE_SD**2))
 
     def _compare(self, creep: Floats, noise: Floats, log_lives: Floats) -> tuple[Floats, Floats]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
 
 from analysis.arrays import Floats
 from analysis.life.interval import LEVEL, QUANTILES, Interval
 from analysis.regression import Line, fit_line
+from analysis.student import chance_above, score_with_chance_above
 
 FEWEST_FOR_SCATTER = 3
 POOR_R_SQUARED = 0.7
@@ -46,18 +46,22 @@ class MonkmanGrant:
 
     def given_survival(self, rate_per_s: float, now_s: float) -> Interval:
         """The life of a specimen that has this rate and is known to have lasted until now."""
-        (centre, sd, freedom), log_now = self._log_life(rate_per_s), math.log(now_s)
-        still_alive = stdtr(freedom, (centre - log_now) / sd)
-        scores = stdtrit(
-            freedom, [max(still_alive, _LEAST_CHANCE) * (1 - each) for each in QUANTILES]
-        ).tolist()
-        ahead = (min(max(centre - sd * score - log_now, _LEAST_AHEAD), _MOST_AHEAD) for score in scores)
-        return Interval(*(now_s * math.exp(each) for each in ahead))
+        return Interval(*self.quantiles_given_survival(rate_per_s, now_s, QUANTILES))
+
+    def quantiles_given_survival(
+        self, rate_per_s: float, now_s: float, quantiles: Sequence[float]
+    ) -> list[float]:
+        centre, sd, freedom = self._log_life(rate_per_s)
+        expected_ahead = centre - math.log(now_s)
+        still_alive = max(chance_above(-expected_ahead / sd, freedom), _LEAST_CHANCE)
+        scores = (score_with_chance_above(still_alive * (1 - each), freedom) for each in quantiles)
+        ahead = (min(max(expected_ahead + sd * score, _LEAST_AHEAD), _MOST_AHEAD) for score in scores)
+        return [now_s * math.exp(each) for each in ahead]
 
     def outlived(self, rate_per_s: float, now_s: float) -> bool:
         """Whether the specimen has lasted beyond the prediction interval."""
         centre, sd, freedom = self._log_life(rate_per_s)
-        return bool(stdtr(freedom, (math.log(now_s) - centre) / sd) > QUANTILES[-1])
+        return chance_above((math.log(now_s) - centre) / sd, freedom) < QUANTILES[0]
 
     def _log_life(self, rate_per_s: float) -> tuple[float, float, int]:
         """The centre, scale and degrees of freedom of Student's t for a new specimen's ln(life)."""

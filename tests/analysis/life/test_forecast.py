@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -247,6 +248,18 @@ def test_a_simulated_model_is_said_to_be():
     assert "simulated" in forecast(Specimen(DAY).so_far(0.5), replace(ANCHORS, simulated=True)).cautions[0]
 
 
-def test_it_starts_without_the_slow_import_of_scipy_stats():
-    code = "import sys, analysis.life.forecast; sys.exit('scipy.stats' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_a_monitor_forecasts_with_a_life_model_without_importing_scipy():
+    script = """
+import json, sys
+from analysis.life.model import LifeModel
+from creepwatch.monitor import Monitor
+from tests.analysis.curves import anchor
+
+with open("tests/life/model-format-1.json", encoding="utf-8") as file:
+    model = LifeModel.from_dict(json.load(file))
+last = Monitor(model).feed(*anchor(100.0).rows(slice(None, None, 10)).columns)[-1]
+print(last["mg_failure_s"] > 0, "scipy" in sys.modules)
+"""
+    root = Path(__file__).parents[3]
+    done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True)
+    assert done.stdout.split() == ["True", "False"], done.stderr
