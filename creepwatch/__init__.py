@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from creepwatch.errors import CreepwatchError as CreepwatchError
     from creepwatch.files.curves import Curve as Curve
     from creepwatch.files.curves import read_curve as read_curve
+    from creepwatch.files.life_models import load_life_model as load_life_model
+    from creepwatch.files.life_models import save_life_model as save_life_model
     from creepwatch.files.options import ReadOptions as ReadOptions
-    from creepwatch.life_files import load_life_model as load_life_model
-    from creepwatch.life_files import save_life_model as save_life_model
     from creepwatch.monitor import Monitor as Monitor
     from creepwatch.store.reader import StoreReader as StoreReader
 
@@ -34,8 +34,8 @@ _HOMES = {
     "failure_from_curve": "analysis.life.learning",
     "learn_life_model": "analysis.life.learning",
     "read_curve": "creepwatch.files.curves",
-    "load_life_model": "creepwatch.life_files",
-    "save_life_model": "creepwatch.life_files",
+    "load_life_model": "creepwatch.files.life_models",
+    "save_life_model": "creepwatch.files.life_models",
 }
 __all__ = list(_HOMES)
 

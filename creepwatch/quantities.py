@@ -1,18 +1,32 @@
 """Quantities to and from people's words."""
 
+from typing import overload
+
 from creepwatch.errors import CreepwatchError
+from daq.units import UnitError, parse_quantity
 
 _TIME_UNITS = (("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 1.5), ("min", 60, 1.5))
 
 
 def quantity(text: str, unit: str, name: str) -> float:
     """The value in `unit` of what the user wrote for `name`, such as "7.37 MPa" for --stress."""
-    from daq.units import UnitError, parse_quantity
-
     try:
         return parse_quantity(text, unit)
     except UnitError as error:
         raise CreepwatchError(f"{name}: {error}") from None
+
+
+@overload
+def positive(text: str, unit: str, name: str) -> float: ...
+@overload
+def positive(text: None, unit: str, name: str) -> None: ...
+def positive(text: str | None, unit: str, name: str) -> float | None:
+    if text is None:
+        return None
+    value = quantity(text, unit, name)
+    if value <= 0:
+        raise CreepwatchError(f'{name}: "{text}" must be greater than zero')
+    return value
 
 
 def say_duration(seconds: float) -> str:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import GetCoreSchemaHandler
-from pydantic_core import CoreSchema, core_schema
-
 if TYPE_CHECKING:
     import pint
+    from pydantic import GetCoreSchemaHandler
+    from pydantic_core import CoreSchema
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -33,14 +32,21 @@ _SPELLINGS = {
     "Ω": "ohm",
     "S/s": "Hz",
 }
-# Loading pint takes as long as the rest of a lab file, so it is spared the everyday units.
+# Loading pint would add half a second to the daemon's start and stay in its memory, so it is spared these.
 EVERYDAY = {
-    "s": {"ms": 1e-3, "min": 60.0, "h": 3600.0, "d": 86400.0},
-    "mm^2": {"cm^2": 100.0},
-    "N": {"kN": 1000.0},
-    "MPa": {"bar": 0.1},
+    "s": {"ms": 1e-3, "min": 60.0, "h": 3600.0}
+    | dict.fromkeys(("d", "day", "days"), 86400.0)
+    | dict.fromkeys(("year", "years"), 365.25 * 86400),
+    "Hz": {"kHz": 1000.0},
+    "mm": {"µm": 1e-3, "um": 1e-3, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4},
+    "mm^2": {"mm²": 1.0, "cm^2": 100.0, "cm²": 100.0, "in^2": 645.16},
+    "N": {"kN": 1000.0, "lbf": 4.4482216152605},
+    "kg": {"g": 1e-3},
+    "MPa": {"N/mm^2": 1.0, "N/mm²": 1.0, "kPa": 1e-3, "GPa": 1000.0, "bar": 0.1, "psi": 0.0068947572931684},
     "degC": {"°C": 1.0},
-    "": {"strain": 1.0, "%": 0.01},
+    "": {"%": 0.01, "ppm": 1e-6, "µm/m": 1e-6, "um/m": 1e-6},
+    "V": {"mV": 1e-3},
+    "ohm": {"kohm": 1000.0, "kΩ": 1000.0},
     "byte": {"MB": 1e6, "GB": 1e9},
 }
 
@@ -59,16 +65,16 @@ def _registry() -> "pint.UnitRegistry[float]":
 @cache
 def conversion(unit: str, target: str) -> tuple[float, float]:
     """The factor and then the offset that take a number in `unit` to `target`."""
-    if unit == target:
-        return 1.0, 0.0
-    if factor := EVERYDAY.get(target, {}).get(unit):
-        return factor, 0.0
-    import pint
-
-    if len(unit) > _LONGEST_UNIT or _NOT_A_UNIT.search(unit):
-        raise UnitError(f'"{unit}" is not a known unit')
     source, goal = (_SPELLINGS.get(name.replace("\u03bc", "µ"), name) for name in (unit, target))
     source = _BARE_POWER.sub(r"^\1", source)
+    if unit == target or source == goal:
+        return 1.0, 0.0
+    if factor := EVERYDAY.get(goal, {}).get(source):
+        return factor, 0.0
+    if len(unit) > _LONGEST_UNIT or _NOT_A_UNIT.search(unit):
+        raise UnitError(f'"{unit}" is not a known unit')
+    import pint
+
     try:
         zero, one = (_registry().Quantity(number, source).to(goal).magnitude for number in (0.0, 1.0))
     except pint.DimensionalityError:
@@ -96,7 +102,9 @@ def parse_quantity(text: object, unit: str, *, difference: bool = False) -> floa
     if not written and unit:
         raise UnitError(f'{text} needs a unit, for example "{text} {unit}"')
     factor, offset = conversion(written, unit)
-    return number * factor + (0.0 if difference else offset)
+    if not math.isfinite(value := number * factor + (0.0 if difference else offset)):
+        raise UnitError(f'"{text}" is too large')
+    return value
 
 
 @dataclass(frozen=True)
@@ -116,7 +124,9 @@ class In:
     def write(self, value: float) -> str:
         return f"{value!r} {self.unit}".strip()
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(self, source: Any, handler: "GetCoreSchemaHandler") -> "CoreSchema":
+        from pydantic_core import core_schema
+
         return core_schema.no_info_before_validator_function(
             self.parse,
             handler(source),

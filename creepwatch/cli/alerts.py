@@ -9,7 +9,9 @@ import typer
 from creepwatch.cli.client import Client
 from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_LAB, DEFAULT_WHO, DataFolder, LabFile, Who
 from creepwatch.cli.output import JsonFlag, print_answer, print_json, tell
+from creepwatch.cli.status_view import say_silence, say_time
 from creepwatch.errors import CreepwatchError
+from creepwatch.quantities import positive
 
 app = typer.Typer(
     name="alerts", help="List, acknowledge and silence alerts, and test the mail.", no_args_is_help=True
@@ -19,8 +21,6 @@ app = typer.Typer(
 @app.command("list")
 def list_(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> None:
     """Show the open alerts, worst first, and the silences."""
-    from creepwatch.cli.status_view import say_silence, say_time
-
     status = Client(data).status()
     if as_json:
         print_json({"alerts": status["alerts"], "silences": status["silences"]})
@@ -68,8 +68,6 @@ def silence(
     as_json: JsonFlag = False,
 ) -> None:
     """Hold back mail for a time. Failure warnings still go out."""
-    from creepwatch.cli.fitting import positive
-
     positive(duration, "s", "The silence's length")
     answer = Client(data).post(
         "silences", who=who, duration=duration, kinds=kind or [], rig=rig, reason=reason

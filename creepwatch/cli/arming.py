@@ -8,8 +8,7 @@ import typer
 from analysis.errors import AnalysisError
 from creepwatch.cli.client import Client
 from creepwatch.cli.options import DEFAULT_DATA, DEFAULT_WHO, DataFolder, RigName, Who, date_and_time
-from creepwatch.cli.output import JsonFlag, print_answer
-from creepwatch.cli.reading import tell_notes
+from creepwatch.cli.output import JsonFlag, print_answer, tell_notes
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
@@ -30,23 +29,23 @@ def arm(
     rig: RigName,
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The test's name.")] = None,
     material: Annotated[
-        str | None, _option(SPECIMEN, "TEXT", "Brings its life model, if it has one.")
+        str | None, _option(SPECIMEN, "NAME", "Brings its life model, if it has one.")
     ] = None,
     embedment: Annotated[str | None, _option(SPECIMEN, "LENGTH", 'An anchor\'s, such as "75 mm".')] = None,
     diameter: Annotated[str | None, _option(SPECIMEN, "LENGTH", "An anchor's, for the bond stress.")] = None,
     gauge_length: Annotated[str | None, _option(SPECIMEN, "LENGTH", "Of any other specimen.")] = None,
-    area: Annotated[str | None, _option(SPECIMEN, "SIZE", 'The cross-section: "44.6 mm^2".')] = None,
-    cast_at: Annotated[str | None, _option(SPECIMEN, "TIME", 'Such as "2027-03-31 14:05".')] = None,
+    area: Annotated[str | None, _option(SPECIMEN, "AREA", 'The cross-section: "44.6 mm^2".')] = None,
+    cast_at: Annotated[str | None, _option(SPECIMEN, "DATE", 'Such as "2027-03-31 14:05".')] = None,
     load: Annotated[str | None, _option(LOAD, "FORCE", 'Such as "102 kN".')] = None,
-    load_level: Annotated[str | None, _option(LOAD, "SHARE", 'Of the capacity, such as "65 %".')] = None,
-    stress: Annotated[str | None, _option(LOAD, "PRESSURE", 'Such as "7.4 MPa".')] = None,
+    load_level: Annotated[str | None, _option(LOAD, "PERCENT", 'Of the capacity, such as "65 %".')] = None,
+    stress: Annotated[str | None, _option(LOAD, "STRESS", 'Such as "7.4 MPa".')] = None,
     weight: Annotated[str | None, _option(LOAD, "MASS", 'Hung on a lever frame: "11.2 kg".')] = None,
     reference_capacity: Annotated[str | None, _option(EARLIER, "FORCE", "The short-term capacity.")] = None,
     failure_displacement: Annotated[str | None, _option(EARLIER, "LENGTH", "Expected at failure.")] = None,
     pullout: Annotated[
         list[Path] | None, _option(EARLIER, "FILE...", "Pull-out curves, which give both of these.")
     ] = None,
-    model: Annotated[Path | None, _option(EARLIER, "FILE", "A life model, from `fit life`.")] = None,
+    model: Annotated[Path | None, _option(EARLIER, "MODEL", "A life model, from `fit life`.")] = None,
     wanted_life: Annotated[
         str | None, _option(EARLIER, "TIME", 'Ask for the load that lasts this long: "30 d".')
     ] = None,
@@ -95,7 +94,7 @@ def arm(
 def _life_model(path: Path | None) -> dict[str, Any] | None:
     if path is None:
         return None
-    from creepwatch.life_files import load_life_model
+    from creepwatch.files.life_models import load_life_model
 
     return load_life_model(path).as_dict()
 

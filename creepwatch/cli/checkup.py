@@ -13,7 +13,7 @@ from creepwatch.cli.client import Client, NoDaemon
 from creepwatch.config.channels import Channel
 from creepwatch.config.lab import Lab
 from creepwatch.errors import CreepwatchError
-from creepwatch.life_files import load_life_model
+from creepwatch.files.life_models import load_life_model
 from creepwatch.station.adjustments import KnownAdjustments
 from creepwatch.station.feeds import Feed
 from creepwatch.station.status import ChannelStatus

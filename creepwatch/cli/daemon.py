@@ -25,7 +25,11 @@ def demo(
         str | None, typer.Option(metavar="HOST:PORT", help="Mail through this server, in plain SMTP.")
     ] = None,
     exit_when_over: Annotated[
-        bool, typer.Option("--exit", help="Stop once the anchor's failure is mailed and mirrored.")
+        bool,
+        typer.Option(
+            "--exit",
+            help="Stop once the anchor's failure is mailed and mirrored, or with an error 2 min after it.",
+        ),
     ] = False,
 ) -> None:
     """Run the real daemon on an emulated lab, whose anchor fails within a minute of loading."""

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from creepwatch.cli.client import Client
-from creepwatch.cli.fitting import positive
 from creepwatch.cli.options import (
     DEFAULT_DATA,
     DEFAULT_LAB,
@@ -20,7 +19,7 @@ from creepwatch.cli.options import (
 from creepwatch.cli.reading import load_curve, reads_outside_files
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
-from creepwatch.quantities import quantity, say_duration
+from creepwatch.quantities import positive, quantity, say_duration
 
 if TYPE_CHECKING:
     from creepwatch.emulation.scene import LoadedSpecimen, Scene

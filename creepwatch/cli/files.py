@@ -9,7 +9,8 @@ import typer
 
 from creepwatch.cli.options import DEFAULT_DATA, DataFolder
 from creepwatch.cli.output import JsonFlag, print_json, tell
-from creepwatch.cli.reading import load_series, load_table, progress_bar, reads_files, reads_outside_files
+from creepwatch.cli.progress import progress_bar
+from creepwatch.cli.reading import load_series, load_table, reads_files, reads_outside_files
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
 from creepwatch.quantities import quantity, say_duration
@@ -25,7 +26,9 @@ app = typer.Typer()
 @app.command()
 @reads_files
 def inspect(
-    file: Annotated[Path, typer.Argument(help="Delimited text, xlsx, TDMS, .lvm, TOA5 or Parquet.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Delimited text, xlsx, TDMS, .lvm, TOA5 or Parquet.")
+    ],
     options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
@@ -70,26 +73,38 @@ def _as_told(test: "SeriesTest", stress: str | None, temperature: str | None) ->
 @app.command("import")
 @reads_outside_files
 def import_(
-    files: Annotated[list[Path], typer.Argument(help="Curves, or a list of curve files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Curves, or a list of curve files.")],
     options: ReadOptions,
     data: DataFolder = DEFAULT_DATA,
-    name: Annotated[str | None, typer.Option(help="The test's name, if not the file's.")] = None,
-    material: Annotated[str | None, typer.Option(help="What the specimen was made of.")] = None,
-    stress: Annotated[str | None, typer.Option(help='The sustained stress, such as "7.37 MPa".')] = None,
-    temperature: Annotated[str | None, typer.Option(help='Such as "23 degC".')] = None,
-    date: Annotated[str | None, typer.Option(help='When it was loaded, such as "2025-03-31 14:05".')] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="The test's name, if not the file's.")
+    ] = None,
+    material: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What the specimen was made of.")
+    ] = None,
+    stress: Annotated[
+        str | None,
+        typer.Option("--stress", metavar="STRESS", help='The sustained stress, such as "7.37 MPa".'),
+    ] = None,
+    temperature: Annotated[
+        str | None, typer.Option("--temperature", metavar="TEMPERATURE", help='Such as "23 degC".')
+    ] = None,
+    date: Annotated[
+        str | None,
+        typer.Option("--date", metavar="DATE", help='When it was loaded, such as "2025-03-31 14:05".'),
+    ] = None,
     failed: Annotated[
         bool | None, typer.Option("--failed/--running", help="Whether it ended in failure, if in doubt.")
     ] = None,
     model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A life model for its forecasts.")
+        Path | None, typer.Option(metavar="MODEL", help="A life model for its forecasts.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Put earlier tests into the store, also while the daemon runs."""
     from creepwatch.files.importing import ending_of, import_curve
+    from creepwatch.files.life_models import load_life_model
     from creepwatch.files.timeline import utc_of
-    from creepwatch.life_files import load_life_model
     from creepwatch.store.store import Store
 
     life_model = load_life_model(model) if model else None
@@ -125,11 +140,18 @@ def import_(
 
 @app.command()
 def export(
-    tests: Annotated[list[str] | None, typer.Argument(help="Stored tests. Without any, all of them.")] = None,
+    tests: Annotated[
+        list[str] | None, typer.Argument(metavar="[TEST]...", help="Stored tests. Without any, all of them.")
+    ] = None,
     data: DataFolder = DEFAULT_DATA,
-    out: Annotated[Path, typer.Option(help="A file, whose ending gives the format, or a folder.")] = Path(),
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="A file, whose ending gives the format, or a folder.")
+    ] = Path(),
     format_name: Annotated[
-        str | None, typer.Option("--format", help="For a folder: csv (the default), xlsx, tdms or parquet.")
+        str | None,
+        typer.Option(
+            "--format", metavar="FORMAT", help="For a folder: csv (the default), xlsx, tdms or parquet."
+        ),
     ] = None,
     raw: Annotated[bool, typer.Option("--raw", help="Add the raw values and their scaling.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace files in the folder.")] = False,

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from creepwatch.cli.fitting import PlotOption, about, positive, written
+from creepwatch.cli.fitting import about, written
 from creepwatch.cli.life import Only
-from creepwatch.cli.output import JsonFlag
-from creepwatch.cli.reading import load_series, reads_files, reads_series, tell_notes
+from creepwatch.cli.options import PlotFile
+from creepwatch.cli.output import JsonFlag, tell_notes
+from creepwatch.cli.reading import load_series, reads_files, reads_series
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
-from creepwatch.quantities import quantity
+from creepwatch.quantities import positive, quantity
 
 if TYPE_CHECKING:
     from creepwatch.files.series import SeriesTest
@@ -25,7 +26,7 @@ SeriesFiles = Annotated[
     typer.Argument(metavar="FILE...", help="Curves, tables of rates and lives, or lists of files."),
 ]
 ModelOption = Annotated[
-    Path | None, written("FILE", "Take the failures of this life model as well.", "--model")
+    Path | None, written("MODEL", "Take the failures of this life model as well.", "--model")
 ]
 IntersectionFlag = Annotated[
     bool,
@@ -34,15 +35,15 @@ IntersectionFlag = Annotated[
     ),
 ]
 LevelOption = Annotated[str, written("PERCENT", "Of all bounds.", "--level")]
-ServiceLifeOption = Annotated[str, written("DURATION", "The life to extrapolate to.", "--service-life")]
+ServiceLifeOption = Annotated[str, written("TIME", "The life to extrapolate to.", "--service-life")]
 
 
 def _tests(
     files: list[Path] | None, model: Path | None, options: ReadOptions, conditions: list[str] | None
 ) -> list["SeriesTest"]:
+    from creepwatch.files.life_models import load_life_model
+    from creepwatch.fits.past_tests import only
     from creepwatch.fits.specimens import tests_of
-    from creepwatch.life_files import load_life_model
-    from creepwatch.life_series import only
 
     if not (files or model):
         raise CreepwatchError("name the files of a series of tests, or a life model with --model")
@@ -81,7 +82,7 @@ def monkman_grant(
     ] = None,
     level: LevelOption = "95 %",
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """Time to failure against minimum creep rate, and how far the fit can be trusted."""
     from analysis.anchors.monkman_grant import fit_monkman_grant
@@ -135,7 +136,7 @@ def stress_life(
     intersection: IntersectionFlag = False,
     level: LevelOption = "95 %",
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """Stress against time to failure, and the load allowed for a service life."""
     from analysis.anchors.stress_life import fit_stress_life
@@ -173,16 +174,14 @@ def findley(
     service_life: ServiceLifeOption = "50 years",
     limit: Annotated[str | None, written("LENGTH", "The displacement at loss of adhesion.")] = None,
     start: Annotated[
-        str | None, written("DURATION", "The window's start. Default: half its end.", "--from")
+        str | None, written("TIME", "The window's start. Default: half its end.", "--from")
     ] = None,
-    end: Annotated[
-        str | None, written("DURATION", "The window's end. Default: the last record.", "--to")
-    ] = None,
+    end: Annotated[str | None, written("TIME", "The window's end. Default: the last record.", "--to")] = None,
     initial: Annotated[
         str | None, written("LENGTH", "The initial displacement. Default: as measured.")
     ] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """An anchor's displacement, extrapolated to a service life by a power law and by a logarithm."""
     from analysis.anchors.findley import project_displacement

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from creepwatch.cli.fitting import PlotOption, about, for_each, positive, written
-from creepwatch.cli.output import JsonFlag
-from creepwatch.cli.reading import load_curve, load_table, reads_files, tell_notes
+from creepwatch.cli.fitting import about, for_each, written
+from creepwatch.cli.options import PlotFile
+from creepwatch.cli.output import JsonFlag, tell_notes
+from creepwatch.cli.reading import load_curve, load_table, reads_files
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.options import ReadOptions
+from creepwatch.quantities import positive
 
 if TYPE_CHECKING:
     from analysis.epoxy.compliance import Creep
@@ -47,7 +49,7 @@ def modulus(
     options: ReadOptions,
     area: Annotated[list[str] | None, written("AREA", f'Turns force into stress: "40 mm^2". {_EACH}')] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """The secant modulus of tensile tests, between 0.05 % and 0.25 % strain."""
     from analysis.epoxy.modulus import secant_modulus_MPa
@@ -74,7 +76,7 @@ def curing(
     file: Annotated[Path, typer.Argument(metavar="FILE", help='A table of "age [h]" and "modulus [GPa]".')],
     options: ReadOptions,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """How the modulus grows with age."""
     from analysis.epoxy.modulus import fit_curing
@@ -99,10 +101,10 @@ def compliance(
     options: ReadOptions,
     stresses: Stresses = None,
     moduli: Moduli = None,
-    at: Annotated[str | None, written("DURATION", "Time under load. Default: the longest in common.")] = None,
+    at: Annotated[str | None, written("TIME", "Time under load. Default: the longest in common.")] = None,
     tolerance: Annotated[str, written("PERCENT", "Of the linearity check.")] = "10 %",
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """Creep compliance and creep coefficient, and whether they are the same at different stresses."""
     from creepwatch.fits.epoxy import compliance_report
@@ -129,7 +131,7 @@ def burgers(
         str | None, written("MODULUS", "Needed only if the file holds creep strain alone.")
     ] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """The modified Burgers model of one creep curve."""
     from analysis.epoxy.burgers import fit_burgers
@@ -151,9 +153,7 @@ def burgers(
 @reads_files
 def kelvin(
     files: CreepFiles,
-    ages: Annotated[
-        list[str], written("DURATION", 'At loading, such as "3 d". Once for each file.', "--age")
-    ],
+    ages: Annotated[list[str], written("AGE", 'At loading, such as "3 d". Once for each file.', "--age")],
     options: ReadOptions,
     stresses: Stresses = None,
     moduli: Moduli = None,
@@ -162,7 +162,7 @@ def kelvin(
     ] = None,
     until: Annotated[str | None, written("AGE", "Where that history ends.")] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """The ageing Kelvin chain over several loading ages, and its strain under any load history."""
     from analysis.epoxy.kelvin import AgedCreep, fit_kelvin_chain, moduli_of

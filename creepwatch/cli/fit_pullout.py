@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from creepwatch.cli.fitting import PlotOption, about, positive, written
-from creepwatch.cli.output import JsonFlag
-from creepwatch.cli.reading import reads_files, tell_notes
+from creepwatch.cli.fitting import about, written
+from creepwatch.cli.options import PlotFile
+from creepwatch.cli.output import JsonFlag, tell_notes
+from creepwatch.cli.reading import reads_files
 from creepwatch.files.options import ReadOptions
+from creepwatch.quantities import positive
 
 if TYPE_CHECKING:
     from analysis.pullout.capacity import PullOut
@@ -40,7 +42,7 @@ def capacity(
         str | None, written("LOAD", 'Give the post-peak displacement at this load: "100 kN" or "65 %".')
     ] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """Mean capacity, its scatter and the displacements, from pull-out tests of any anchor."""
     from analysis.pullout.capacity import mean_capacity
@@ -66,14 +68,17 @@ def pullout(
     sigma_u: Annotated[str, written("STRESS", 'About the concrete\'s tensile strength, such as "5 MPa".')],
     options: ReadOptions,
     softening: Annotated[
-        Softening, typer.Option(help="`best` keeps a kink only where it fits clearly better.")
+        Softening,
+        typer.Option(
+            metavar="best|linear|bilinear", help="`best` keeps a kink only where it fits clearly better."
+        ),
     ] = Softening.BEST,
     embedment: Annotated[str | None, written("LENGTH", "Gives the cone's angle.")] = None,
     cone_radius: Annotated[
         str | None, written("LENGTH", "As seen after the test. Gives the real fracture energy.")
     ] = None,
     as_json: JsonFlag = False,
-    plot: PlotOption = None,
+    plot: PlotFile = None,
 ) -> None:
     """The hook-anchor model of concrete-cone failure, fitted to a pull-out test."""
     from analysis.pullout.calibrate import fit_hook_anchor

@@ -3,35 +3,18 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, overload
+from typing import Any
 
 import typer
 
 from analysis.errors import AnalysisError
 from creepwatch.errors import CreepwatchError
-from creepwatch.quantities import quantity
-
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Draw the fit, as .png, .svg or .pdf.")
-]
+from creepwatch.quantities import positive
 
 
 def written(metavar: str, text: str, *flags: str) -> Any:
     """An option whose value people write with its unit."""
     return typer.Option(*flags, metavar=metavar, help=text)
-
-
-@overload
-def positive(text: str, unit: str, name: str) -> float: ...
-@overload
-def positive(text: None, unit: str, name: str) -> None: ...
-def positive(text: str | None, unit: str, name: str) -> float | None:
-    if text is None:
-        return None
-    value = quantity(text, unit, name)
-    if value <= 0:
-        raise CreepwatchError(f'{name}: "{text}" must be greater than zero')
-    return value
 
 
 def for_each(files: list[Path], texts: list[str] | None, unit: str, name: str) -> list[float | None]:

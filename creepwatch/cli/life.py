@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from creepwatch.cli.fitting import PlotOption, positive
+from creepwatch.cli.options import PlotFile
 from creepwatch.cli.output import JsonFlag, tell
-from creepwatch.cli.reading import load_series, progress_bar, reads_series
+from creepwatch.cli.progress import progress_bar
+from creepwatch.cli.reading import load_series, reads_series
 from creepwatch.files.options import ReadOptions
+from creepwatch.quantities import positive
 
 if TYPE_CHECKING:
     from analysis.life.model import LifeModel
-    from creepwatch.life_series import PastTests
+    from creepwatch.fits.past_tests import PastTests
 
 app = typer.Typer()
 fit = typer.Typer()
@@ -34,7 +36,7 @@ Only = Annotated[
     ),
 ]
 Period = Annotated[str, typer.Option(metavar="TIME", help="The period of the room's temperature wave.")]
-Without = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Leave out this test.")]
+Without = Annotated[list[str] | None, typer.Option(metavar="TEST", help="Leave out this test.")]
 
 
 @fit.command()
@@ -44,19 +46,19 @@ def life(
     options: ReadOptions,
     out: Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the life model here.")] = None,
     add_to: Annotated[Path | None, typer.Option(metavar="MODEL", help="Add the tests to this model.")] = None,
-    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The material's name.")] = None,
+    name: Annotated[str | None, typer.Option(metavar="NAME", help="The material's name.")] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="These tests were simulated.")] = False,
     only: Only = None,
     without: Without = None,
     disturbance_period: Period = "24 h",
-    plot: PlotOption = None,
-    json: JsonFlag = False,
+    plot: PlotFile = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Make the life model that forecasts rest on, from earlier failures of one material."""
     from analysis.life.model import LifeModel
-    from creepwatch.life_files import keep_if_more, load_life_model, save_life_model
-    from creepwatch.life_reports import model_report
-    from creepwatch.life_series import about_additions
+    from creepwatch.files.life_models import keep_if_more, load_life_model, save_life_model
+    from creepwatch.fits.life import model_report
+    from creepwatch.fits.past_tests import about_additions
 
     period_s = positive(disturbance_period, "s", "--disturbance-period")
     earlier = load_life_model(add_to) if add_to else None
@@ -73,7 +75,7 @@ def life(
             tell(f"{target} held what the new model lacks, and is kept as {copy}.")
         save_life_model(model, target)
     added = about_additions(earlier, model) if earlier else []
-    model_report(model, [*past.notes, *added], every_failure=json).show(json)
+    model_report(model, [*past.notes, *added], every_failure=as_json).show(as_json)
     tell(f"Saved as {target}." if target else "Not saved. To keep it, give --out MODEL.json.")
 
 
@@ -86,12 +88,12 @@ def backtest(
     only: Only = None,
     without: Without = None,
     disturbance_period: Period = "24 h",
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")] = None,
-    json: JsonFlag = False,
+    plot: PlotFile = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """See how well your own earlier tests would have been forecast, each from the others."""
     from creepwatch.backtest import backtest as replay_each
-    from creepwatch.life_reports import backtest_report
+    from creepwatch.fits.life import backtest_report
     from creepwatch.monitor import Monitor
 
     period_s = positive(disturbance_period, "s", "--disturbance-period")
@@ -100,7 +102,7 @@ def backtest(
     new_monitor = partial(Monitor, warn_before_s=warn_before_s, disturbance_period_s=period_s)
     with progress_bar("Replaying") as progress:
         result = replay_each(past.tests, new_monitor, progress)
-    backtest_report(result, past).show(json)
+    backtest_report(result, past).show(as_json)
     if plot:
         from creepwatch.plots.life import backtest_figure
         from creepwatch.plots.style import save
@@ -116,8 +118,8 @@ def _past_tests(
     period_s: float,
     earlier: "LifeModel | None" = None,
 ) -> "PastTests":
-    from creepwatch.life_files import load_life_model
-    from creepwatch.life_series import only, sort_out
+    from creepwatch.files.life_models import load_life_model
+    from creepwatch.fits.past_tests import only, sort_out
 
     stored = [file for file in files if file.suffix.lower() == ".json"]
     models = [*([earlier] if earlier else []), *map(load_life_model, stored)]

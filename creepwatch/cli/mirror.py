@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
-from creepwatch.cli.options import LabFile
+from creepwatch.cli.options import DEFAULT_LAB, LabFile
 from creepwatch.cli.output import JsonFlag, print_json, tell
+from creepwatch.cli.progress import progress_bar
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
@@ -16,6 +17,11 @@ mirror = typer.Typer(help="Look after the copy of the store in InfluxDB.", no_ar
 app.add_typer(mirror, name="mirror")
 
 REASONS_SHOWN = 5
+
+# Not from CREEPWATCH_DATA: another station's records must not be sent under this one's name by accident.
+NamedDataFolder = Annotated[
+    Path | None, typer.Option("--data", metavar="DIR", help="In place of the lab file's data folder.")
+]
 
 
 @app.command("write-grafana")
@@ -32,27 +38,19 @@ def write_grafana(
 
 
 @mirror.command()
-def refill(lab_file: LabFile, json: JsonFlag = False) -> None:
+def refill(lab_file: LabFile = DEFAULT_LAB, data: NamedDataFolder = None, as_json: JsonFlag = False) -> None:
     """Send the whole store to InfluxDB again. The daemon may be running. Exits 1 if lines are refused."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from creepwatch.config.load import load_lab
     from creepwatch.mirror.refill import refill
     from creepwatch.store.reader import StoreReader
 
-    lab = load_lab(lab_file)
+    lab = load_lab(lab_file).with_data(data)
     if lab.influxdb is None:
         raise CreepwatchError(f"{lab_file} has no [influxdb] table, so there is no mirror to refill.")
-    console = Console(stderr=True)
-    with (
-        StoreReader(lab.station.data) as reader,
-        Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
-    ):
-        task = bar.add_task("Sending", total=None)
+    with StoreReader(lab.station.data) as reader, progress_bar("Sending") as advance:
         for progress in refill(lab.influxdb, reader, lab.station.name):
-            bar.update(task, completed=progress.done, total=progress.total)
-    if json:
+            advance(progress.done / (progress.total or 1))
+    if as_json:
         print_json({"points": progress.done, "rejected": progress.refusals.total()})
     else:
         print(f"Sent {progress.done:,} points to {lab.influxdb.database} at {lab.influxdb.url}.")
@@ -63,9 +61,10 @@ def refill(lab_file: LabFile, json: JsonFlag = False) -> None:
 
 @mirror.command()
 def rejected(
-    lab_file: LabFile,
+    lab_file: LabFile = DEFAULT_LAB,
     clear: Annotated[bool, typer.Option("--clear", help="Then empty the list. The records stay.")] = False,
-    json: JsonFlag = False,
+    data: NamedDataFolder = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """List the lines that InfluxDB refused, and why."""
     from creepwatch.config.load import load_lab
@@ -73,10 +72,10 @@ def rejected(
     from creepwatch.store.reader import StoreReader
     from creepwatch.store.store import Store
 
-    folder = load_lab(lab_file).station.data
+    folder = load_lab(lab_file).with_data(data).station.data
     with StoreReader(folder) as reader:
         lines = rejected_lines(reader)
-    if json:
+    if as_json:
         print_json([asdict(line) for line in lines])
     elif not lines:
         print("No line has been set aside.")

@@ -35,6 +35,9 @@ ChannelName = Annotated[str, typer.Argument(metavar="CHANNEL", help="The channel
 Who = Annotated[
     str, typer.Option(metavar="NAME", help="Who acts, for the log.", show_default="your login name")
 ]
+PlotFile = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as .png, .svg or .pdf.")
+]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import typer
@@ -27,6 +28,18 @@ def print_json(value: Any) -> None:
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def tell_notes(source: object, notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"{source}: {note}")
+
+
+def print_result(value: Any, words: object, as_json: bool) -> None:
+    if as_json:
+        print_json(value)
+    else:
+        print(words)
 
 
 def print_answer(answer: dict[str, Any], as_json: bool) -> None:

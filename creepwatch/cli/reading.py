@@ -2,16 +2,14 @@
 
 import functools
 import inspect
-import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from creepwatch.cli.output import tell
+from creepwatch.cli.output import tell, tell_notes
+from creepwatch.cli.progress import progress_bar
 from creepwatch.files.options import ReadOptions
 from creepwatch.quantities import quantity
 
@@ -20,7 +18,6 @@ if TYPE_CHECKING:
     from creepwatch.files.series import Series
     from creepwatch.files.table import Table
 
-_SLOW_S = 0.5
 _PANEL = "How files are read (needed only where a file leaves a doubt)"
 _UNIT_EXAMPLES = {
     "time": "s, min, h or d",
@@ -58,7 +55,7 @@ def _parameters(quantities: Iterable[str]) -> list[inspect.Parameter]:
         _option("loaded_at", str, "TIME", 'When the load went on: "90 s", or a date and time.'),
         _option("sheet", str, "NAME", "The workbook's sheet, or the TDMS group, by name or number."),
         _option("encoding", str, "NAME", "The text's encoding, such as cp1250."),
-        _option("delimiter", str, "MARK", "What parts the columns: a character, tab or space."),
+        _option("delimiter", str, "MARK", "Between the columns: a character, tab or space."),
         _option("decimal", str, "MARK", "The decimal mark: point or comma."),
         _option("day_first", bool, None, "How to read 01/02/2025.", "--day-first/--month-first"),
         _option("zone", str, "NAME", "The zone of the file's clock times, such as Europe/Berlin."),
@@ -75,7 +72,6 @@ def _gather(given: dict[str, Any]) -> ReadOptions:
 
 
 def _reading(*added: inspect.Parameter) -> Callable[[Callable[..., None]], Callable[..., None]]:
-
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def with_options(**arguments: Any) -> None:
@@ -100,38 +96,6 @@ reads_outside_files = _reading(*_parameters(CURVE))
 
 reads_series = _reading(*_parameters(SERIES), _DATA)
 """As `reads_files`, with the options for a table of rates and lives as well."""
-
-
-def tell_notes(source: object, notes: Iterable[str]) -> None:
-    for note in notes:
-        tell(f"{source}: {note}")
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to tell the share done. A bar appears on a terminal once the work proves slow."""
-    started = time.monotonic()
-    show: Callable[[float], None] | None = None
-    with ExitStack() as stack:
-
-        def advance(share: float) -> None:
-            nonlocal show
-            if show is None and time.monotonic() - started > _SLOW_S and sys.stderr.isatty():
-                show = _start_bar(label, stack)
-            if show:
-                show(share)
-
-        yield advance
-
-
-def _start_bar(label: str, stack: ExitStack) -> Callable[[float], None]:
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
-    task = bar.add_task(escape(label), total=1)
-    return lambda share: bar.update(task, completed=share)
 
 
 def load_table(path: Path, options: ReadOptions) -> "Table":

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from creepwatch.cli.options import DEFAULT_DATA, DataFolder
-from creepwatch.cli.output import JsonFlag, print_json
+from creepwatch.cli.output import JsonFlag, print_result
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
@@ -18,7 +18,7 @@ def report(
     name: Annotated[str, typer.Argument(metavar="TEST", help="A stored test's name or number.")],
     data: DataFolder = DEFAULT_DATA,
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="An .html file, or a folder for TEST-report.html.")
+        Path, typer.Option(metavar="PATH", help="An .html file, or a folder for TEST-report.html.")
     ] = Path(),
     zone: Annotated[
         str | None,
@@ -43,7 +43,4 @@ def report(
         page = report_html(reader, test, time_zone, time.time())
     path = out / report_file_name(test) if out.is_dir() else out
     path.write_text(page, encoding="utf-8")
-    if as_json:
-        print_json({"test": test.name, "file": str(path)})
-    else:
-        print(path)
+    print_result({"test": test.name, "file": str(path)}, path, as_json)

@@ -35,7 +35,9 @@ def calibrate(
         list[str] | None,
         typer.Option(metavar="RAW=TRUE", help='Such as "-5.02=5 mm". Without any, you are led through them.'),
     ] = None,
-    degree: Annotated[int, typer.Option(min=1, max=5, help="Of the polynomial. 1 is a line.")] = 1,
+    degree: Annotated[
+        int, typer.Option(metavar="N", min=1, max=5, help="Of the polynomial. 1 is a line.")
+    ] = 1,
     shunt: Annotated[bool, typer.Option("--shunt", help="By an NI bridge module's shunt.")] = False,
     due: Annotated[
         str | None, typer.Option(metavar="DATE", help="When the next one is due, such as 2028-06-30.")

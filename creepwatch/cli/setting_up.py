@@ -1,6 +1,6 @@
 """Commands that lead to a working lab file."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from enum import StrEnum
 from typing import Annotated
 
@@ -26,7 +26,10 @@ _EXAMPLES = {Starter.ANCHOR: "anchor-rig.toml", Starter.LEVER: "lever-frame.toml
 def init(
     lab_file: LabFile = DEFAULT_LAB,
     rig: Annotated[
-        Starter, typer.Option(help="A hydraulic anchor rig on serial ports, or a lever frame on NI.")
+        Starter,
+        typer.Option(
+            metavar="anchor|lever", help="A hydraulic anchor rig on serial ports, or a lever frame on NI."
+        ),
     ] = Starter.ANCHOR,
 ) -> None:
     """Write a starter lab file. It never overwrites one."""
@@ -47,11 +50,11 @@ def init(
 def check(lab_file: LabFile = DEFAULT_LAB, data: OtherDataFolder = None, as_json: JsonFlag = False) -> None:
     """Check the lab file, and read every sensor once. Exits 1 if one cannot be read."""
     from creepwatch.cli.checkup import check_up
-    from creepwatch.cli.status_view import channel_table, show
+    from creepwatch.cli.lines import show
+    from creepwatch.cli.status_view import channel_table
     from creepwatch.config.load import load_lab
 
-    lab = load_lab(lab_file)
-    checkup = check_up(replace(lab, station=lab.station.model_copy(update={"data": data})) if data else lab)
+    checkup = check_up(load_lab(lab_file).with_data(data))
     if as_json:
         print_json({"ok": not checkup.problems, **asdict(checkup)})
     else:

@@ -1,19 +1,15 @@
 """A station's status, as the JSON of `/api/status`, drawn for a terminal."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
-from rich.table import Column, Table
-from rich.text import Text
-
+from creepwatch.cli.lines import Line, room, table
 from creepwatch.quantities import say_duration
 
 Json = dict[str, Any]
 
-_COLOURS = {"critical": "bold red", "warning": "yellow", "info": "cyan"}
+_COLOURS = {"critical": "bright_red", "warning": "yellow", "info": "cyan"}
 # For each unit in which values are kept: the factor, decimals and unit in which they are shown.
 _SHOWN = {
     "mm": (1, 3, "mm"),
@@ -25,27 +21,6 @@ _SHOWN = {
 }
 _TITLES = ("rig", "test", "stage", "under load", "deformation", "load", "outlook")
 _WIDTH_FOR_OUTLOOK = 105
-_UNLIMITED_WIDTH = 10_000
-
-
-def show(view: RenderableType) -> None:
-    """Into a pipe or a file, no line is broken."""
-    console = Console(markup=False, highlight=False)
-    if console.is_terminal:
-        console.print(view)
-        return
-    console.width = _UNLIMITED_WIDTH
-    with console.capture() as captured:
-        console.print(view)
-    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
-
-
-def plain_table(*titles: str, rows: Iterable[Iterable[str]] = ()) -> Table:
-    """In a narrow terminal cells are folded, and never cut short."""
-    table = Table(*(Column(title, overflow="fold") for title in titles), box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table
 
 
 def say_time(time: float) -> str:
@@ -58,40 +33,36 @@ def say_value(value: float | None, unit: str) -> str:
     return "" if value is None else f"{value * factor:z.{decimals}f} {shown}"
 
 
-@dataclass(frozen=True)
-class _RigTable:
-    rigs: list[Json]
-
-    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        """A narrow terminal has the outlooks below the table."""
-        shown = len(_TITLES) if options.max_width >= _WIDTH_FOR_OUTLOOK else -1
-        table = plain_table(*_TITLES[:shown])
-        for rig in self.rigs:
-            table.add_row(*map(Text, _cells(rig)[:shown]), style=_COLOURS.get(rig["severity"]))
-        yield table
-        if shown < 0:
-            yield from (
-                Text(f"{rig['name']}: {rig['test']['outlook']}") for rig in self.rigs if rig["running"]
-            )
-
-
-def status_view(status: Json) -> Group:
+def status_view(status: Json) -> list[Line]:
     """Every rig on a line, and below them whatever needs attention."""
-    return Group(_RigTable(status["rigs"]), *_troubles(status))
+    return [*_rig_table(status["rigs"]), *_troubles(status)]
 
 
-def rig_view(status: Json, rig: Json) -> Group:
+def rig_view(status: Json, rig: Json) -> list[Line]:
     alerts = [alert for alert in status["alerts"] if alert["rig"] in (None, rig["name"])]
-    return Group(status_view(status | {"rigs": [rig], "alerts": alerts}), "", channel_table(rig["channels"]))
+    return [
+        *status_view(status | {"rigs": [rig], "alerts": alerts}),
+        Line(""),
+        *channel_table(rig["channels"]),
+    ]
 
 
-def channel_table(channels: Iterable[Json]) -> Table:
-    return plain_table("channel", "role", "raw", "value", "state", rows=map(_channel_cells, channels))
+def channel_table(channels: Iterable[Json]) -> list[Line]:
+    return table(("channel", "role", "raw", "value", "state"), map(_channel_cells, channels))
 
 
 def status_lines(status: Json) -> list[str]:
     """For output that is no terminal: a line for each running test."""
     return ["  ".join(filter(None, _cells(rig))) for rig in status["rigs"] if rig["running"]]
+
+
+def _rig_table(rigs: list[Json]) -> list[Line]:
+    """A narrow terminal has the outlooks below the table."""
+    rows, colours = list(map(_cells, rigs)), [_COLOURS.get(rig["severity"]) for rig in rigs]
+    if room() >= _WIDTH_FOR_OUTLOOK:
+        return table(_TITLES, rows, colours)
+    outlooks = [Line(f"{rig['name']}: {rig['test']['outlook']}") for rig in rigs if rig["running"]]
+    return [*table(_TITLES[:-1], [row[:-1] for row in rows], colours), *outlooks]
 
 
 def _cells(rig: Json) -> list[str]:
@@ -119,11 +90,11 @@ def _channel_cells(channel: Json) -> list[str]:
     ]
 
 
-def _troubles(status: Json) -> Iterator[Text]:
+def _troubles(status: Json) -> Iterator[Line]:
     for alert in status["alerts"]:
         seen = f" (acknowledged by {alert['acknowledged_by']})" if alert["acknowledged_by"] else ""
         words = f"{alert['rig'] or status['station']}: {alert['headline']}{seen}"
-        yield Text(f"{alert['severity']}: {words}", _COLOURS[alert["severity"]])
+        yield Line(f"{alert['severity']}: {words}", _COLOURS[alert["severity"]])
     errors = {each["name"]: each["last_error"] for each in status["instruments"]}
     health = status["health"]
     named = (
@@ -132,13 +103,13 @@ def _troubles(status: Json) -> Iterator[Text]:
         ("mail", health["mail_error"]),
         ("InfluxDB", health["mirror_error"]),
     )
-    yield from (Text(f"{name}: {error}", _COLOURS["warning"]) for name, error in named if error)
+    yield from (Line(f"{name}: {error}", _COLOURS["warning"]) for name, error in named if error)
     for rig in status["rigs"]:
         for channel in rig["channels"]:
             if channel["quality"] != "good" and not errors[channel["instrument"]]:
-                yield Text(f"{rig['name']}: {channel['name']}: {channel['quality']}", _COLOURS["warning"])
+                yield Line(f"{rig['name']}: {channel['name']}: {channel['quality']}", _COLOURS["warning"])
     for silence in status["silences"]:
-        yield Text(say_silence(silence), _COLOURS["info"])
+        yield Line(say_silence(silence), _COLOURS["info"])
 
 
 def say_silence(silence: Json) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from creepwatch.cli.options import DEFAULT_DATA, DataFolder
-from creepwatch.cli.output import JsonFlag, print_json, tell
+from creepwatch.cli.output import JsonFlag, print_json, print_result, tell
 from creepwatch.errors import CreepwatchError
 
 app = typer.Typer()
@@ -35,11 +35,13 @@ def backup(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to put it. By default in the data folder.")
     ] = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Copy the store now, whether or not the daemon runs. The daemon never deletes this copy."""
     from creepwatch.store.backups import back_up
 
-    print(back_up(data, out or data / "backups", "by-hand", time.time()))
+    path = back_up(data, out or data / "backups", "by-hand", time.time())
+    print_result({"file": str(path)}, path, as_json)
 
 
 @app.command()
@@ -53,6 +55,7 @@ def restore(
             help="A backup, or a folder of them. By default the newest in the data folder.",
         ),
     ] = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Put a backup in the store's place. The store is set aside, not deleted."""
     from creepwatch.store import backups
@@ -63,4 +66,5 @@ def restore(
             raise CreepwatchError(f"There is no backup in {source}. Name one, or their folder, with --from.")
         source = found[max(found)]
     aside = backups.restore(data, source, time.time())
-    print(f"Restored {source}." + (f" The store that was there is now in {aside}." if aside else ""))
+    words = f"Restored {source}." + (f" The store that was there is now in {aside}." if aside else "")
+    print_result({"file": str(source), "set_aside": str(aside) if aside else None}, words, as_json)

@@ -1,21 +1,21 @@
 """Commands that show what the rigs do, and what was done to them."""
 
+import sys
 import time
 from contextlib import suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from creepwatch.cli.client import Client, rig_in
+from creepwatch.cli.lines import Line, painted, show, table
 from creepwatch.cli.options import DEFAULT_DATA, DataFolder
-from creepwatch.cli.output import JsonFlag, print_json, tell
+from creepwatch.cli.output import JsonFlag, print_json, print_result, tell
+from creepwatch.cli.status_view import rig_view, say_time, say_value, status_view
 from creepwatch.errors import CreepwatchError
-from creepwatch.quantities import say_duration
+from creepwatch.quantities import quantity, say_duration
 from creepwatch.web.contact import operator_link
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 app = typer.Typer()
 
@@ -23,9 +23,7 @@ OneRig = Annotated[str | None, typer.Argument(metavar="[RIG]", help="Only this r
 LOG_LINES = 40
 
 
-def _view(status: dict[str, Any], rig: str | None) -> "RenderableType":
-    from creepwatch.cli.status_view import rig_view, status_view
-
+def _view(status: dict[str, Any], rig: str | None) -> list[Line]:
     return status_view(status) if rig is None else rig_view(status, rig_in(status, rig))
 
 
@@ -36,8 +34,6 @@ def status(rig: OneRig = None, data: DataFolder = DEFAULT_DATA, as_json: JsonFla
     if as_json:
         print_json(state if rig is None else rig_in(state, rig))
     else:
-        from creepwatch.cli.status_view import show
-
         show(_view(state, rig))
 
 
@@ -45,52 +41,57 @@ def status(rig: OneRig = None, data: DataFolder = DEFAULT_DATA, as_json: JsonFla
 def watch(
     rig: OneRig = None,
     data: DataFolder = DEFAULT_DATA,
-    every: Annotated[float, typer.Option(metavar="SECONDS", min=0.1, max=86400, help="How often.")] = 1.0,
+    every: Annotated[str, typer.Option(metavar="TIME", help="How often. A bare number is seconds.")] = "1 s",
     as_json: JsonFlag = False,
 ) -> None:
     """Show the status until Ctrl+C, also across a restart of the daemon."""
-    from rich.console import Console, Group
     from rich.live import Live
     from rich.text import Text
 
-    from creepwatch.cli.status_view import say_time, show
-
+    every_s = _interval_s(every)
     _view(Client(data).status(), rig)  # a wrong folder or name ends it at once
-    console = Console(markup=False, highlight=False)
-    with (
-        suppress(KeyboardInterrupt),
-        Live(console=console, auto_refresh=False, redirect_stdout=False) as live,
-    ):
+    with suppress(KeyboardInterrupt), Live(auto_refresh=False, redirect_stdout=False) as live:
         while True:
             try:
                 state = Client(data).status()
                 view = _view(state, rig)
             except CreepwatchError as error:
-                state, view = {}, Text(str(error), "bold red")
+                state, view = {}, [Line(str(error), "bright_red")]
+            dated = [Line(say_time(time.time())), *view]
             if as_json and state:
                 print_json(state if rig is None else rig_in(state, rig))
             elif as_json:
-                tell(str(view))
-            elif console.is_terminal:
-                live.update(Group(say_time(time.time()), view), refresh=True)
+                tell(view[0].text)
+            elif live.console.is_terminal:
+                live.update(Text.from_ansi(painted(dated)), refresh=True)
             else:
-                show(Group(say_time(time.time()), view))
-            console.file.flush()
-            time.sleep(every)
+                show(dated)
+            sys.stdout.flush()
+            time.sleep(every_s)
+
+
+def _interval_s(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = quantity(text, "s", "--every")
+    if not 0.1 <= seconds <= 86400:
+        raise CreepwatchError(f'--every: "{text}" must lie between "0.1 s" and "24 h"')
+    return seconds
 
 
 @app.command()
-def page(data: DataFolder = DEFAULT_DATA) -> None:
+def page(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> None:
     """Print the link with which a browser may operate the station. Keep it private."""
     client = Client(data)
     client.status()
-    print(operator_link(client.page_url, client.token))
+    link = operator_link(client.page_url, client.token)
+    print_result({"link": link}, link, as_json)
 
 
 @app.command("tests")
 def list_tests(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> None:
     """List the store's tests. The daemon need not run."""
-    from creepwatch.cli.status_view import plain_table, say_time, say_value, show
     from creepwatch.store.reader import StoreReader
 
     with StoreReader(data) as reader:
@@ -119,7 +120,7 @@ def list_tests(data: DataFolder = DEFAULT_DATA, as_json: JsonFlag = False) -> No
             ]
             for test in found
         ]
-        show(plain_table("no.", "test", "rig", "state", "loaded", "under load", "load", rows=rows))
+        show(table(("no.", "test", "rig", "state", "loaded", "under load", "load"), rows))
 
 
 @app.command()
@@ -134,19 +135,17 @@ def log(
     as_json: JsonFlag = False,
 ) -> None:
     """Show what happened and who did it. The daemon need not run."""
-    from creepwatch.cli.status_view import plain_table, say_time, show
     from creepwatch.store.entities import Event
     from creepwatch.store.reader import StoreReader
 
     with StoreReader(data) as reader:
         if test is None:
-            events = reader.select(Event, "SELECT * FROM events ORDER BY time DESC, id DESC LIMIT ?", lines)[
-                ::-1
-            ]
+            latest = reader.select(Event, "SELECT * FROM events ORDER BY time DESC, id DESC LIMIT ?", lines)
+            events = latest[::-1]
         else:
             events = reader.events(reader.test(test))
     if as_json:
         print_json({"events": [asdict(event) for event in events]})
     else:
         rows = [[say_time(event.time), event.rig or "", event.who or "", event.text] for event in events]
-        show(plain_table("time", "rig", "who", "what", rows=rows))
+        show(table(("time", "rig", "who", "what"), rows))

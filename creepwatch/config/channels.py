@@ -45,11 +45,10 @@ class ChannelSettings(Section):
         if self.valid is None:
             return -math.inf, math.inf
         try:
-            return parse_quantity(self.valid[0], self.role.unit), parse_quantity(
-                self.valid[1], self.role.unit
-            )
+            low, high = (parse_quantity(limit, self.role.unit) for limit in self.valid)
         except UnitError as error:
             raise ValueError(f"valid: {error}") from None
+        return low, high
 
     def scaling(self, raw_unit: str | None) -> Scaling:
         """Raises ValueError where the keys do not say how raw values become the role's unit."""

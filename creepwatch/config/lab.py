@@ -2,10 +2,10 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
@@ -137,6 +137,10 @@ class Lab:
     influxdb: InfluxSettings | None
     web: WebSettings
     backup: BackupSettings
+
+    def with_data(self, folder: Path | None) -> Self:
+        """The same lab, with this data folder if one is given."""
+        return replace(self, station=self.station.model_copy(update={"data": folder})) if folder else self
 
     @property
     def secrets(self) -> list[Secret]:

@@ -11,8 +11,9 @@ from pydantic_core import ErrorDetails
 def suggest(word: str, known: Iterable[str]) -> str:
     """The advice for a word that is not among those known."""
     known = sorted(known)
-    if close := get_close_matches(word.lower(), known, n=1, cutoff=0.65):
-        return f'Did you mean "{close[0]}"?'
+    by_lower_case = {name.lower(): name for name in known}
+    if close := get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65):
+        return f'Did you mean "{by_lower_case[close[0]]}"?'
     return f"Choose from: {', '.join(known)}." if known else "There are none yet."
 
 

@@ -1,6 +1,7 @@
 """Sets the emulated lab up, and plays the technician who loads its anchor."""
 
 import json
+import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -15,7 +16,8 @@ from creepwatch.daemon.runtime import Runtime
 from creepwatch.demo import history, specimens
 from creepwatch.demo.bench import AnchorBench, LeverBench, Tables, joined
 from creepwatch.errors import CreepwatchError
-from creepwatch.life_files import save_life_model
+from creepwatch.files.life_models import save_life_model
+from creepwatch.quantities import say_duration
 from creepwatch.store.database import FILE_NAME, refuse_if_damaged
 from creepwatch.store.entities import State
 from creepwatch.store.lock import sole_use
@@ -24,8 +26,11 @@ from daq.clock import Clock
 
 ANCHOR_RIG = "anchor-1"
 ANCHOR_TEST = "M16-11"
+FIRST_READING_WITHIN_S = 20.0
 # The daemon has this long to see the anchor unloaded.
 PAUSE_BEFORE_LOADING_S = 2.0
+# After the anchor's end. Mail and mirror each try again at least every 30 s.
+PATIENCE_S = 120.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,24 @@ class Services:
     port: int = 0
     influx_url: str | None = None
     smtp: tuple[str, int] | None = None
+
+
+def waited_for(runtime: Runtime) -> list[str]:
+    """What keeps the anchor's story from being stored, mailed or mirrored."""
+    health = runtime.status().health
+    errors = {
+        "The store": health.store_error,
+        "The mail server": health.mail_error if health.outbox else None,
+        "InfluxDB": health.mirror_error,
+    }
+    return [f"{service} is waited for: {error}" for service, error in errors.items() if error]
+
+
+def _is_delivered(runtime: Runtime) -> bool:
+    if runtime.station.logbook.alerts.outbox.depth or not runtime.store.commit():
+        return False
+    mirror = runtime.mirror
+    return mirror is None or not (mirror.sync() or mirror.backlog or mirror.error)
 
 
 class Demo:
@@ -51,6 +74,7 @@ class Demo:
         self._services = services or Services()
         self._notes = self._data / "demo.json"
         self._model_file = self._data / "simulated-mortar.json"
+        self._give_up_at = math.inf
 
     def __enter__(self) -> Self:
         with ExitStack() as started:
@@ -70,9 +94,9 @@ class Demo:
             return
         rig = runtime.station.rig(ANCHOR_RIG)
         if rig.last_test is None:
-            for _ in range(200):
-                if rig.sensors.last_good_at is None:
-                    wait(0.1)
+            deadline = self._clock.monotonic() + FIRST_READING_WITHIN_S
+            while rig.sensors.last_good_at is None and self._clock.monotonic() < deadline:
+                wait(0.1)
             wait(0.5)  # so that the zero is a mean of several readings
             level = f"{specimens.ANCHOR.load_N / specimens.CAPACITY_N:.0%}"
             given = {
@@ -87,13 +111,23 @@ class Demo:
         self.anchor.loading.full_at = self._monotonic(loaded_at)
 
     def is_over(self, runtime: Runtime) -> bool:
-        """Whether the anchor's test has ended, and all about it has been mailed and mirrored."""
+        """Whether the anchor's test has ended, and all about it has been mailed and mirrored.
+
+        Raises CreepwatchError once a server has been waited for long enough.
+        """
         test = runtime.station.rig(ANCHOR_RIG).last_test
-        ended = test is not None and test.ended_at is not None and test.state in (State.FAILED, State.STOPPED)
-        if not ended or runtime.station.logbook.alerts.outbox.depth or not runtime.store.commit():
+        if test is None or test.ended_at is None or test.state not in (State.FAILED, State.STOPPED):
             return False
-        mirror = runtime.mirror
-        return mirror is None or not (mirror.sync() or mirror.backlog or mirror.error)
+        self._give_up_at = min(self._give_up_at, self._clock.monotonic() + PATIENCE_S)
+        if _is_delivered(runtime):
+            return True
+        if self._clock.monotonic() >= self._give_up_at and (causes := waited_for(runtime)):
+            raise CreepwatchError(
+                f"The demo gives up, {say_duration(PATIENCE_S)} after the anchor's test has ended.\n"
+                + "".join(f"  {cause}\n" for cause in causes)
+                + f"Nothing is lost. Once that is mended, run the demo again with --data {self._data}"
+            )
+        return False
 
     def _prepare(self) -> None:
         if (self._data / FILE_NAME).exists() and not self._notes.exists():

@@ -7,11 +7,13 @@ from pathlib import Path
 from rich.console import Console
 from rich.live import Live
 from rich.logging import RichHandler
+from rich.text import Text
 
+from creepwatch.cli.lines import painted
 from creepwatch.cli.status_view import status_lines, status_view
 from creepwatch.daemon.daemon import Daemon
 from creepwatch.daemon.process import Signals, attend, log_to
-from creepwatch.demo.demo import Demo, Services
+from creepwatch.demo.demo import Demo, Services, waited_for
 from daq.clock import SystemClock
 
 # Where the output is no terminal, the status is printed this often.
@@ -37,15 +39,11 @@ def run_demo(data: Path, services: Services, *, exit_when_over: bool) -> None:
         def show_and_look() -> bool:
             nonlocal printed_at
             if console.is_terminal:
-                live.update(status_view(asdict(runtime.status())), refresh=True)
+                live.update(Text.from_ansi(painted(status_view(asdict(runtime.status())))), refresh=True)
             elif time.monotonic() - printed_at >= PRINT_EVERY_S:
                 printed_at = time.monotonic()
-                status = runtime.status()
-                troubles = {"Mail": status.health.mail_error, "InfluxDB": status.health.mirror_error}
-                waiting = [
-                    f"{service} is waited for: {error}" for service, error in troubles.items() if error
-                ]
-                console.print(*status_lines(asdict(status)), *waiting, sep="\n", soft_wrap=True)
+                lines = [*status_lines(asdict(runtime.status())), *waited_for(runtime)]
+                console.print(*lines, sep="\n", soft_wrap=True)
             return exit_when_over and demo.is_over(runtime)
 
         with Live(console=console, auto_refresh=False) as live:

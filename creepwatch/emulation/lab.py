@@ -31,15 +31,13 @@ class Emulation(ExitStack):
 
     def read_lab(self, path: Path) -> Lab:
         """Read again, it gives the same emulator for an instrument that has not changed."""
-        lab = load_lab(path)
-        station = lab.station.model_copy(update={"data": self._data} if self._data else {})
+        lab = load_lab(path).with_data(self._data)
         if not self._scene_text:
-            self._folder = station.data
+            self._folder = lab.station.data
             self._claim_folder()
         recipients = tuple(each for each in lab.alerts.recipients if each.address)
         return replace(
             lab,
-            station=station,
             instruments={name: self._instrument(lab, each) for name, each in lab.instruments.items()},
             # A rehearsal must not mail people, vouch for a real daemon, or mix with real data and backups.
             alerts=lab.alerts.model_copy(update={"recipients": recipients, "heartbeat_url": None}),

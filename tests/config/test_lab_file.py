@@ -115,6 +115,11 @@ def test_a_mistake_gives_the_file_the_key_and_the_fix(load, old, new, advice):
     assert advice in str(refusal.value)
 
 
+def test_a_name_in_another_case_gets_a_hint(load):
+    with pytest.raises(LabFileError, match='Did you mean "LVDT_LEFT"'):
+        load(edited("[channels.lvdt_left]", "[channels.LVDT_LEFT]"))
+
+
 def test_all_mistakes_are_named_at_once(load):
     with pytest.raises(LabFileError, match="2 mistakes"):
         load(edited("warn_before", "warn_befor", edited('"75 mm"', "75")))

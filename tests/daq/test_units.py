@@ -38,6 +38,7 @@ def test_a_quantity_is_read_as_people_write_it(text, unit, value):
         ("1,250 mm", "thousands or decimals"),
         ("mm", "not a number"),
         ("1e999 mm", "not a number"),
+        ("1e308 m", "too large"),
         ("1 m**9**9**9", "not a known unit"),
     ],
 )
@@ -49,5 +50,5 @@ def test_a_doubtful_quantity_is_refused_with_its_cause(text, cause):
 def test_the_everyday_units_agree_with_pint():
     quantity = pint.UnitRegistry().Quantity
     for target, factors in EVERYDAY.items():
-        for unit in factors.keys() - {"strain"}:
-            assert parse_quantity(f"7 {unit}", target) == pytest.approx(quantity(7, unit).m_as(target), 1e-14)
+        for unit, factor in factors.items():
+            assert factor == float(f"{quantity(1, unit).m_as(target):.14g}"), unit

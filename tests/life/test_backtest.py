@@ -37,7 +37,7 @@ def test_a_test_never_forecasts_itself_through_a_copy_or_a_model(cli, curves):
 
 
 def test_a_terminal_gets_a_progress_bar_and_the_table(cli, curves, monkeypatch):
-    monkeypatch.setattr("creepwatch.cli.reading._SLOW_S", 0)
+    monkeypatch.setattr("creepwatch.cli.progress._SLOW_S", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     outcome = cli("backtest", *curves[:2])

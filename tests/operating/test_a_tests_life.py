@@ -7,7 +7,7 @@ import pytest
 
 from analysis.life.learning import failure_from_curve, learn_life_model
 from creepwatch.cli import watching
-from creepwatch.life_files import save_life_model
+from creepwatch.files.life_models import save_life_model
 from creepwatch.store.reader import StoreReader
 from daq.emulators.specimens import Anchor
 from daq.recording import Cause

@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import pytest
 import typer
 
 from creepwatch.cli.app import build_app
-from creepwatch.cli.panels import MODULES
+from creepwatch.cli.overview import MODULES
 from creepwatch.config.load import load_lab
 from creepwatch.demo.bench import LeverBench
 from daq.clock import SystemClock
@@ -117,10 +118,21 @@ def test_status_imports_nothing_heavy(lab):
     assert "anchor-1" in result.stdout
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pydantic", "pint", "fastapi", "scipy"}
+    assert not imported & {"numpy", "pydantic", "pint", "fastapi", "scipy", "rich"}
 
 
-def test_every_command_has_a_panel_and_is_found_in_its_module():
-    assert list(typer.main.get_command(build_app()).commands) == list(MODULES)
-    for name in MODULES:
-        assert name in typer.main.get_command(build_app(name)).commands
+def test_the_help_lists_every_command_of_every_module(cli):
+    listed = re.findall(r"(?m)^  ([a-z][a-z-]+)  ", cli("--help").out)
+    one_of_each_module = {module: name for name, module in MODULES.items()}
+    found = {
+        name: module
+        for module, some_name in one_of_each_module.items()
+        for name in typer.main.get_command(build_app(some_name)).commands
+    }
+    assert (found, listed) == (MODULES, list(MODULES))
+
+
+def test_a_commands_help_has_its_sections_and_a_slip_gets_a_hint(cli):
+    assert re.search(r"The load \(give one\):\n  --load FORCE ", cli("arm", "-h").out)
+    slip = cli("stauts")
+    assert (slip.code, 'Did you mean "status"?' in slip.err) == (2, True)
