@@ -35,9 +35,7 @@ class Projection:
     log_end_mm: Estimate
     log_per_decade_mm: Estimate
     logarithmic_mm: Estimate  # at the service life
-    sensitivity: tuple[
-        tuple[float, float], ...
-    ]  # other initial displacements, with Findley's result for each
+    sensitivity: tuple[tuple[float, float], ...]  # other initial displacements, each with Findley's result
     doubts: tuple[str, ...]
 
     def findley_at(self, t_s: Floats) -> Floats:

@@ -17,7 +17,6 @@ from analysis.least_squares import Fit, fit_least_squares, root_mean_square
 DAY_S = 86400.0
 RETARDATION_DAYS = 10.0 ** np.arange(-3, 3)
 SPRING_FACTOR = 1.5  # λ: the free spring is this much stiffer than a tensile test's modulus
-_LAST_UNIT_FACTOR = 1.2
 _UNITS = RETARDATION_DAYS.size
 # The first unit holds a third of the elastic strain, so the chain does not describe the minutes before this.
 FITTED_FROM_S = 3 * RETARDATION_DAYS[0] * DAY_S
@@ -53,13 +52,6 @@ class KelvinChain:
     amplitudes: Floats
     exponents: Floats
     moduli: Moduli
-
-    @classmethod
-    def from_coefficients(cls, b: Floats, n: Floats, m: Floats, phi: Floats, moduli: Moduli) -> "KelvinChain":
-        """From the coefficients of the paper's Eqs. 5 and 6, as in its Table 6."""
-        amplitudes = b * phi * (RETARDATION_DAYS / 0.002) ** n
-        amplitudes[-1] *= _LAST_UNIT_FACTOR
-        return cls(amplitudes, m, moduli)
 
     def spring_MPa(self, age_s: float) -> float:
         return SPRING_FACTOR * self.moduli.at(age_s)

@@ -50,6 +50,14 @@ def given(options: ReadOptions, quantity: Quantity, what: str) -> str | None:
     return None if value is None else str(value).strip()
 
 
+def _has_options(quantity: Quantity) -> bool:
+    return hasattr(NO_OPTIONS, f"{quantity.name}_column")
+
+
+def _unit_fix(quantity: Quantity) -> str:
+    return f"Give --{quantity.name}-unit" if _has_options(quantity) else "Put the unit in its title"
+
+
 def _called(table: Table, wanted: str) -> list[Column]:
     for spelling in (str, str.casefold, plain_words):
         key = spelling(" ".join(wanted.split()))
@@ -116,9 +124,7 @@ def _converted(table: Table, column: Column, quantity: Quantity, unit: str | Non
         raise Doubt(table, f"{about} holds no numbers, so it cannot be the {quantity.name}")
     if not (conversion := quantity.dimension(unit or "")):
         fault = f'is in "{unit}", which is no known unit of {quantity.name}' if unit else "has no unit"
-        has_option = hasattr(NO_OPTIONS, f"{quantity.name}_unit")
-        fix = f"Give --{quantity.name}-unit" if has_option else "Put the unit in its title"
-        raise Doubt(table, f"{about} {fault}. {fix}, such as {quantity.example_units}")
+        raise Doubt(table, f"{about} {fault}. {_unit_fix(quantity)}, such as {quantity.example_units}")
     values, blanked = (column.values, 0) if is_own(table) else _blank_codes(column.values)
     note = f'"{column.name}" ' + ("as a ratio" if unit in ("-", "1", "ratio") else f"in {unit}")
     if blanked:
@@ -131,9 +137,7 @@ def convert(table: Table, columns: Sequence[Column], quantity: Quantity, options
     unit = given(options, quantity, "unit")
     for column in columns:
         if not unit and _SCALED.search(column.name):
-            raise Doubt(
-                table, f'column "{column.name}" seems scaled by a factor. Give --{quantity.name}-unit'
-            )
+            raise Doubt(table, f'column "{column.name}" seems scaled by a factor. {_unit_fix(quantity)}')
     values, notes = zip(
         *(_converted(table, each, quantity, unit or each.unit) for each in columns), strict=True
     )
@@ -164,12 +168,10 @@ def find(table: Table, quantity: Quantity, options: ReadOptions = NO_OPTIONS) ->
     if len(units) == len(columns) > 1 and all(units) and agree(table, columns, quantity, options):
         columns = [finest(columns)]
     if len(columns) > 1:
-        averaged = quantity in (STRAIN, DISPLACEMENT, TEMPERATURE)
-        raise Doubt(
-            table,
-            f"the {quantity.name} could be column {table.list_columns(columns)}. "
-            f"Choose with --{quantity.name}-column" + (" (name several to average them)" if averaged else ""),
-        )
+        fix = f"Choose with --{quantity.name}-column" if _has_options(quantity) else "Keep only one of them"
+        if quantity in (STRAIN, DISPLACEMENT, TEMPERATURE):
+            fix += " (name several to average them)"
+        raise Doubt(table, f"the {quantity.name} could be column {table.list_columns(columns)}. {fix}")
     return convert(table, columns, quantity, options) if columns else None
 
 

@@ -98,9 +98,8 @@ def _extra(table: Table, quantity: Quantity, options: ReadOptions, notes: list[s
     taken = find_extra(table, quantity, options, notes)
     if not taken or (level := _median(taken.values)) is None:
         return None
-    return (
-        -taken.values if level < 0 and quantity is not TEMPERATURE and not own.is_own(table) else taken.values
-    )
+    in_compression = level < 0 and quantity is not TEMPERATURE and not own.is_own(table)
+    return -taken.values if in_compression else taken.values
 
 
 def _select(curve: Curve, rows: NDArray[Any] | slice) -> Curve:
@@ -180,9 +179,8 @@ def _as_measured(
     """Every row in the units used inside, and whether the strain comes from a displacement."""
     strain, is_displacement = _strain(table, options, notes)
     stress, heat, force = (_extra(table, each, options, notes) for each in (STRESS, TEMPERATURE, FORCE))
-    return Curve(
-        name, t_s, strain, stress, heat, gauge_length(table, options), force_N=force
-    ), is_displacement
+    curve = Curve(name, t_s, strain, stress, heat, gauge_length(table, options), force_N=force)
+    return curve, is_displacement
 
 
 def _finished(table: Table, curve: Curve, notes: list[str]) -> Curve:

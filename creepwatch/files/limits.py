@@ -15,12 +15,16 @@ MAX_PACKING = 200  # real sheets pack about tenfold, since each cell bears its o
 SMALL_PART_BYTES = 10_000_000  # up to this size, a part may be packed as tightly as it likes
 
 
-def check_limit(amount: int, limit: int, what: str) -> None:
+def check_limit(amount: int, limit: int, what: str, fix: str = "Split or thin it") -> None:
     if amount > limit:
-        raise CreepwatchError(f"it has more than {limit:,} {what}, which is the limit. Split or thin it")
+        raise CreepwatchError(f"it has more than {limit:,} {what}, which is the limit. {fix}")
+
+
+def check_width(amount: int, limit: int, what: str) -> None:
+    check_limit(amount, limit, what, "If it has each quantity in a row, transpose it; else split it")
 
 
 def check_shape(rows: int, columns: int) -> None:
     check_limit(rows, MAX_ROWS, "rows")
-    check_limit(columns, MAX_COLUMNS, "columns")
+    check_width(columns, MAX_COLUMNS, "columns")
     check_limit(rows * columns, MAX_VALUES, "values")

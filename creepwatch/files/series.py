@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from creepwatch.files.columns import Doubt, Taken, candidates, find, find_extra,
 from creepwatch.files.curves import Curve, curve_of, gauge_length, read_curve
 from creepwatch.files.options import NO_OPTIONS, ReadOptions
 from creepwatch.files.own import fact, is_own
-from creepwatch.files.table import Column, Kind, Progress, Table, count, no_progress
+from creepwatch.files.table import Column, Kind, Progress, Table, count, first_few, no_progress
 from creepwatch.files.tables import read_table
 from creepwatch.files.vocabulary import (
     DISPLACEMENT,
@@ -96,8 +96,7 @@ def _positive_at(taken: Taken | None, row: int) -> float | None:
 
 
 def _left_out(names: Sequence[str], reason: str) -> list[str]:
-    listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
-    return [f"left out {count(len(names), 'test')} {reason} ({listed})"] if names else []
+    return [f"left out {count(len(names), 'test')} {reason} ({first_few(names)})"] if names else []
 
 
 def _told_once(by_file: Sequence[tuple[str, str]]) -> list[str]:
@@ -232,7 +231,7 @@ def _from_file(path: Path, options: ReadOptions, progress: Progress) -> Series:
     return Series((_with_curve(SeriesTest(curve.name), curve),), curve.notes)
 
 
-def _share_of(progress: Progress, index: int, total: int) -> Callable[[float], None]:
+def _share_of(progress: Progress, index: int, total: int) -> Progress:
     return lambda share: progress((index + share) / total)
 
 

@@ -1,5 +1,6 @@
 """Reads any supported file as a table. The format is told by the content, and not by the name."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,6 +34,8 @@ _REFUSED = {
     b"%PDF": "it is a PDF document, and no table",
     b'"TOB': "it is a binary Campbell table. Convert it to TOA5 first",
 }
+_END_OF_MARKUP = re.compile(rb"(?i)</(html|table|workbook)>\s*$")  # many programs name such a file .xls
+_END_BYTES = 200
 
 
 @contextmanager
@@ -48,12 +51,16 @@ def _damage_reported(format_name: str) -> Iterator[None]:
 def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Table:
     if not path.is_file():
         raise CreepwatchError("it is not a file" if path.exists() else "there is no such file")
-    check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
+    check_limit(size := path.stat().st_size, MAX_FILE_BYTES, "bytes")
     with path.open("rb") as file:
         start = file.read(4)
+        file.seek(max(size - _END_BYTES, 0))
+        end = file.read().replace(b"\0", b"")  # UTF-16 too
     for magic, reason in _REFUSED.items():
         if start.startswith(magic):
             raise CreepwatchError(reason)
+    if b"<" in start and _END_OF_MARKUP.search(end):
+        raise CreepwatchError("it is HTML or XML. Open it in a spreadsheet, and save it as .xlsx or CSV")
     if start not in _FORMATS:
         return unguarded(read_delimited(path, options, progress))
     format_name, reader = _FORMATS[start]

@@ -77,9 +77,8 @@ def tensile_curve(
     if area_mm2:
         (strain, force_N), notes = take_rows(table, (STRAIN, FORCE), options)
         return strain, force_N / area_mm2, notes
-    if not (options.stress_column or candidates(table, STRESS, options)) and candidates(
-        table, FORCE, options
-    ):
+    has_stress = options.stress_column or candidates(table, STRESS, options)
+    if not has_stress and candidates(table, FORCE, options):
         raise Doubt(table, 'it holds force and no stress. Give --area, such as "40 mm^2"')
     (strain, stress_MPa), notes = take_rows(table, (STRAIN, STRESS), options)
     return strain, stress_MPa, notes

@@ -13,8 +13,7 @@ from analysis.life.relation import FEWEST_FOR_SCATTER
 from analysis.regression import t_factor
 from creepwatch.backtest import AGES, Accuracy, Backtest, Trial
 from creepwatch.fits.past_tests import PastTests
-from creepwatch.fits.report import Entry, Listing, Report
-from creepwatch.fits.specimens import naming
+from creepwatch.fits.report import Entry, Listing, Report, naming
 
 _MOST_ROWS_FOR_PEOPLE = 25
 _NO_CURVES = (

@@ -7,8 +7,7 @@ from analysis.anchors.monkman_grant import MonkmanGrant, Score
 from analysis.anchors.robustness import HeldOut, compare_groups, leave_out_rates
 from analysis.anchors.series import Specimen
 from analysis.estimate import Estimate
-from creepwatch.fits.report import Entry, Listing, Report
-from creepwatch.fits.specimens import naming
+from creepwatch.fits.report import Entry, Listing, Report, naming
 
 STRAIN_RATE, DISPLACEMENT_RATE = "1/s", "mm/s"
 

@@ -15,7 +15,7 @@ from creepwatch.files.curves import Curve
 from creepwatch.files.series import SeriesTest
 from creepwatch.files.table import Progress, no_progress
 from creepwatch.files.vocabulary import plain_words
-from creepwatch.fits.specimens import naming
+from creepwatch.fits.report import naming
 
 _MATERIAL_COLUMNS = ("material", "family", "product", "adhesive", "alloy")
 _SURPRISING = 0.99  # the level of the prediction interval outside which a new failure is remarked on
@@ -79,9 +79,7 @@ def sort_out(
     for done, test in enumerate(tests, start=1):
         if test.failed is False:
             new.append(PastTest(test.name, None, test.curve))
-        elif failed := (
-            _from_curve(test, test.curve, disturbance_period_s, doubts) if test.curve else _from_row(test)
-        ):
+        elif failed := _as_failure(test, disturbance_period_s, doubts):
             new.append(failed)
         else:
             rateless.append(test.name)
@@ -150,7 +148,10 @@ def _cells(test: SeriesTest) -> dict[str, str]:
     }
 
 
-def _from_row(test: SeriesTest) -> PastTest | None:
+def _as_failure(test: SeriesTest, period_s: float, doubts: list[str]) -> PastTest | None:
+    """None for a test without a positive minimum rate."""
+    if test.curve:
+        return _from_curve(test, test.curve, period_s, doubts)
     if not (test.life_s and test.rate_per_s):
         return None
     facts = test.life_s, test.rate_per_s, test.failure_strain, test.stress_MPa, test.temperature_degC

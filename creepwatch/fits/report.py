@@ -11,6 +11,7 @@ from rich.table import Table
 
 from analysis.estimate import LEVEL, Estimate
 from creepwatch.cli.output import print_json
+from creepwatch.files.table import count, first_few
 from creepwatch.quantities import say_duration
 
 _A_MILLION_YEARS_S = 1e6 * 365.25 * 86400
@@ -63,6 +64,11 @@ def say_number(number: float) -> str:
     if math.isinf(number):
         return "∞" if number > 0 else "−∞"
     return f"{number:,.0f}" if 1e3 <= abs(number) < 1e6 else f"{number:.4g}"
+
+
+def naming(remark: str, names: Sequence[str]) -> list[str]:
+    """A note about these tests, if there are any."""
+    return [f"{remark}: {count(len(names), 'test')} ({first_few(names)})."] if names else []
 
 
 @dataclass(frozen=True)

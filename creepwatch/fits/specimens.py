@@ -11,11 +11,9 @@ from creepwatch.errors import CreepwatchError
 from creepwatch.files import units
 from creepwatch.files.curves import Curve
 from creepwatch.files.series import SeriesTest
-from creepwatch.files.table import count
 from creepwatch.files.vocabulary import FORCE, plain_words
 from creepwatch.fits.inputs import held_level, require_gauge_length
-
-_NAMES_SHOWN = 5
+from creepwatch.fits.report import naming
 
 
 @dataclass(frozen=True)
@@ -92,12 +90,6 @@ def reduce_series(tests: Sequence[SeriesTest], *, by_intersection: bool = False)
         *naming("Taken as not failed, so censored", [s.name for s in specimens if not s.failed]),
     ]
     return Reduced(specimens, [test for test, specimen in zip(tests, found, strict=True) if specimen], notes)
-
-
-def naming(remark: str, names: Sequence[str]) -> list[str]:
-    """A note about these tests, if there are any."""
-    listed = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
-    return [f"{remark}: {count(len(names), 'test')} ({listed})."] if names else []
 
 
 def _specimen(

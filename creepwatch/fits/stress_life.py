@@ -8,8 +8,7 @@ from analysis.anchors.stress_life import StressLife
 from analysis.loads import bond_stress_MPa
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import units
-from creepwatch.fits.report import Entry, Listing, Report
-from creepwatch.fits.specimens import naming
+from creepwatch.fits.report import Entry, Listing, Report, naming
 from creepwatch.quantities import quantity, say_duration
 
 _PARAMETERS = {

@@ -10,7 +10,7 @@ from analysis.anchors.findley import Projection
 from analysis.anchors.monkman_grant import MonkmanGrant, logarithms
 from analysis.anchors.series import Specimen, not_failed
 from analysis.anchors.stress_life import StressLife
-from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, RED, new_figure
+from creepwatch.plots.style import BLUE, GREEN, GREY, ORANGE, RED, as_label, new_figure
 from creepwatch.quantities import say_duration
 
 _HOUR_S = 3600.0
@@ -34,7 +34,7 @@ def monkman_grant_figure(
     running = not_failed(fit.specimens)
     for name, group in (groups or {"failed": fit.specimens}).items():
         shown = ~running & [specimen in group for specimen in fit.specimens]
-        panel.plot(np.exp(x[shown]), np.exp(y[shown]), "o", label=name.replace("$", r"\$"))
+        panel.plot(np.exp(x[shown]), np.exp(y[shown]), "o", label=as_label(name))
     if running.any():
         panel.plot(
             np.exp(x[running]), np.exp(y[running]), "^", color=GREY, fillstyle="none", label="not failed"

@@ -10,7 +10,7 @@ from analysis.epoxy.burgers import BurgersFit
 from analysis.epoxy.compliance import Creep
 from analysis.epoxy.kelvin import DAY_S, AgedCreep, KelvinChain
 from analysis.epoxy.modulus import SECANT_STRAINS, CuringLaw
-from creepwatch.plots.style import BLUE, GREY, RED, new_figure, time_unit
+from creepwatch.plots.style import BLUE, GREY, RED, as_label, new_figure, time_unit
 
 _HOUR_S = 3600.0
 _MICRO = 1e6
@@ -18,16 +18,11 @@ _PER_GPA = 1e3
 _COMPLIANCE = "compliance [1/GPa]"
 
 
-def _plain(name: str) -> str:
-    """matplotlib reads what stands between dollar signs as a formula."""
-    return name.replace("$", r"\$")
-
-
 def modulus_figure(curves: Sequence[tuple[str, Floats, Floats]]) -> Figure:
     """Each curve is a name, strains and stresses."""
     figure, (panel,) = new_figure()
     for name, strain, stress_MPa in curves:
-        panel.plot(100 * strain, stress_MPa, label=_plain(name))
+        panel.plot(100 * strain, stress_MPa, label=as_label(name))
     panel.axvspan(
         100 * SECANT_STRAINS[0], 100 * SECANT_STRAINS[1], color=GREY, alpha=0.15, label="the secant"
     )
@@ -49,7 +44,7 @@ def curing_figure(age_s: Floats, modulus_MPa: Floats, law: CuringLaw) -> Figure:
 def compliance_figure(names: Sequence[str], tests: Sequence[Creep]) -> Figure:
     figure, (compliance, coefficient) = new_figure(columns=2, size=(10, 4))
     for name, test in zip(names, tests, strict=True):
-        label = f"{_plain(name)}, {test.stress_MPa:.3g} MPa"
+        label = f"{as_label(name)}, {test.stress_MPa:.3g} MPa"
         compliance.semilogx(test.t_s / _HOUR_S, _PER_GPA * test.compliance_per_MPa, label=label)
         coefficient.semilogx(test.t_s / _HOUR_S, test.creep_coefficient)
     compliance.set(xlabel="time under load [h]", ylabel=_COMPLIANCE, title="Creep compliance")

@@ -34,12 +34,8 @@ def backtest_figure(result: Backtest) -> Figure:
     each.legend(loc="lower right")
 
     accuracies = [result.accuracy(age) for age in _AGES]
-    median, most, rolling = (
-        100
-        * np.array(
-            [(a.median_error, a.error_90th_percentile, a.mg_median_error) for a in accuracies], dtype=float
-        ).T
-    )
+    shares = [(a.median_error, a.error_90th_percentile, a.mg_median_error) for a in accuracies]
+    median, most, rolling = 100 * np.array(shares, dtype=float).T
     together.plot(100 * _AGES, median, color=BLUE, label="forecast, median")
     together.plot(100 * _AGES, most, color=BLUE, linestyle=":", label="forecast, 9 in 10")
     together.plot(100 * _AGES, rolling, color=ORANGE, label="Monkman-Grant alone, median")

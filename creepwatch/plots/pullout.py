@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from analysis.pullout.calibrate import HookFit
 from analysis.pullout.capacity import Capacity, PullOut
 from analysis.pullout.hook import strength_share
-from creepwatch.plots.style import BLUE, GREY, RED, new_figure
+from creepwatch.plots.style import BLUE, GREY, RED, as_label, new_figure
 
 
 def hook_figure(test: PullOut, fit: HookFit) -> Figure:
@@ -34,7 +34,7 @@ def hook_figure(test: PullOut, fit: HookFit) -> Figure:
 def capacity_figure(names: Sequence[str], capacity: Capacity, sustained_load_N: float | None) -> Figure:
     figure, (panel,) = new_figure()
     for name, test in zip(names, capacity.tests, strict=True):
-        (line,) = panel.plot(test.displacement_mm, test.load_N / 1e3, label=name.replace("$", r"\$"))
+        (line,) = panel.plot(test.displacement_mm, test.load_N / 1e3, label=as_label(name))
         panel.plot(test.displacement_at_peak_mm, test.peak_load_N / 1e3, "o", color=line.get_color())
     panel.axhline(capacity.capacity_N.value / 1e3, color=GREY, linestyle="--", label="mean capacity")
     if sustained_load_N:

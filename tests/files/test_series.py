@@ -92,3 +92,15 @@ def test_a_list_of_files_is_read_from_its_own_folder(write, extra, cells, degC):
 def test_a_fault_in_a_list_is_named(write, row, message):
     with pytest.raises(CreepwatchError, match=message):
         read_series([write(f"file,failed\n{row}\n")])
+
+
+@pytest.mark.parametrize(
+    ("titles", "fix"),
+    [
+        ("failure strain A [%],failure strain B [%]", "Keep only one of them"),
+        ("failure strain x 100 [%],batch", "Put the unit in its title"),
+    ],
+)
+def test_a_doubt_names_no_option_that_does_not_exist(write, titles, fix):
+    notes = read_series([write(f"life [h],rate [1/s],{titles}\n10,1e-6,2,3\n99,1e-7,4,5\n")]).notes
+    assert [note for note in notes if "no strain at failure taken" in note and note.endswith(fix)]

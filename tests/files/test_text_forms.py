@@ -68,6 +68,12 @@ FORMS = {
     "zeros after a power cut": CLEAN + "\0" * 500,
     "unclosed quote": 'time [s],strain [µm/m],note\n0,1000,"a\n1800,1250,\n3600,1400,"b"\n5400,1500,\n',
     "compression": HEADER + BODY.replace(",", ",-"),
+    "negatives in brackets": HEADER + "0 ,(1000)\n1800 ,(1250)\n3600 ,(1400)\n5400 ,(1500)\n",
+    "percentages in brackets": "t [h];strain\n0;(0,1%)\n0,5;(0,125%)\n1;(0,14) %\n1,5;(0,15%)\n",
+    "thousands in brackets": HEADER + '0,"(1,000.0)"\n1800,"(1,250.0)"\n3600,(1400)\n5400,(1500)\n',
+    "columns numbered in brackets": HEADER + "(1),(2)\n" + BODY,
+    "unit one in brackets": "time,strain\n(s),(1)\n0,0.001\n1800,0.00125\n3600,0.0014\n5400,0.0015\n",
+    "a row of settings for each quantity": "time,1,2,5,9\nstrain,1,2,3,4\n" + CLEAN,
     "typeset minus": HEADER + BODY.replace(",", ",−"),
     "repeated stamp": CLEAN.replace("3600", "1800,1250\n3600"),
     "backward stamp": CLEAN.replace("5400", "900,1100\n5400"),
@@ -140,6 +146,13 @@ def test_what_was_dropped_is_said_and_nothing_becomes_zero(write):
     }
 
 
+def test_numbers_in_brackets_are_negative_in_a_long_file_too_and_it_is_said(write):
+    cells = [f"{n} " if n >= 0 else f"({-n})" for n in range(400, -20, -1)]
+    table = read_table(write("t [s],F [N]\n" + "".join(f"{t},{cell}\n" for t, cell in enumerate(cells))))
+    assert table.columns[1].values.tolist() == list(range(400, -20, -1))
+    assert table.notes == ('column "F": took numbers in brackets as negative (first: "(1)")',)
+
+
 def test_a_short_last_number_that_is_whole_is_kept(write):
     assert read_curve(write("t [s],strain [-]\n0,0.371\n1,0.385\n2,0.392\n3,0.4")).strain[-1] == 0.4
 
@@ -167,14 +180,24 @@ def test_a_comma_that_could_be_either_is_asked_about(write):
         ("%PDF-1.7", "PDF"),
         ("PK\3\4 and no more", "damaged or incomplete workbook"),
         ("TDSm and no more", "TDMS|no rows"),
-        ("x" * 1_200_000, "1,000,000 characters in one line"),
-        (",".join("1" * 2001) + "\n", "2,000 columns"),
+        ("x" * 1_200_000, "1,000,000 characters in one line.*transpose"),
+        (",".join("1" * 2001) + "\n", "2,000 columns.*transpose"),
+        ("time [s],0,10,20,30\nstrain [%],1,2,3,4\n", r'in a row \("time \[s\]", "strain.*transposed'),
+        ("Probe 7\nZeit;h;1;2;3\nDehnung;%;0,1;0,2;0,3\nT;°C;23;23;23\n", "in a row.*transposed"),
+        ("specimen,A,B,C\nlife [h],1,20,300\nrate [1/s],1e-5,1e-6,1e-7\n", "in a row.*transposed"),
+        ("<html><table>\n<tr><td>0</td><td>1</td></tr>\n</table></html>\r\n", "HTML or XML.*save it as"),
+        ('<?xml version="1.0"?>\n<Workbook>\n<Row/></Workbook>', "HTML or XML.*save it as"),
     ],
-    ids=range(10),
+    ids=range(15),
 )
 def test_refusals_name_the_file_and_the_cause(write, text, message):
     with pytest.raises(CreepwatchError, match=rf"test\.csv: .*({message})"):
         read_table(write(text))
+
+
+def test_an_old_workbook_is_refused_with_the_way_out(write):
+    with pytest.raises(CreepwatchError, match=r"old \.xls.*Save it as plain \.xlsx or CSV"):
+        read_table(write("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + "\0" * 504, "latin-1", "test.xls"))
 
 
 def test_too_many_rows_are_refused_before_any_is_parsed(write, monkeypatch):

@@ -22,12 +22,18 @@ from tests.models.simulated import (
 )
 
 MODULI = Moduli(tuple(age * DAY for age in MODULUS_MPA), tuple(MODULUS_MPA.values()))
-TABLE_6 = KelvinChain.from_coefficients(
+
+
+def by_equations_5_and_6(b, n, m, phi):
+    retardation_days = np.array([0.001, 0.01, 0.1, 1, 10, 100])
+    return KelvinChain(b * phi * (retardation_days / 0.002) ** n * [1, 1, 1, 1, 1, 1.2], m, MODULI)
+
+
+TABLE_6 = by_equations_5_and_6(
     b=np.array([1.424, 0.8, 0.8569, 0.8249, 0.8589, 0.8903]),
     n=np.array([0.6433, -12.49, 0.4646, -8.352e-3, -0.1338, -0.1286]),
     m=np.array([0.2925, 9.696e-3, 0.9883, 0.1073, -0.1573, -0.2415]),
     phi=np.array([1.424, 0.366, 0.8569, 0.8248, 0.8589, 0.8903]),
-    moduli=MODULI,
 )
 
 

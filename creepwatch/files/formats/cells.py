@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from creepwatch.files.formats.dates import read_dates, settle_order
 from creepwatch.files.formats.layout import kind_of
-from creepwatch.files.formats.numbers import NumberReader, is_missing, split_number
+from creepwatch.files.formats.numbers import NumberReader, is_missing, split_number, with_minus
 from creepwatch.files.formats.spans import Spans
 from creepwatch.files.formats.titles import Title
-from creepwatch.files.table import Column, Kind
+from creepwatch.files.table import Column, Kind, count
 
 _SAMPLE_CELLS = 200  # spread over a column's first rows, these tell its kind and decimal mark
 _ORDER_IN_TITLE = re.compile(r"(?i)\b(?:(?P<day_first>(?:dd?|tt)[-/]mm?)|mm?[-/]dd?)[-/][yj]{2}")
@@ -22,7 +22,7 @@ _MINUTES_IN_TITLE = re.compile(r"(?i)(?<![:\w])(mm?|min):(ss?|sec)\b")
 
 def sample_of(cells: Sequence[str]) -> list[str]:
     filled = [cell for cell in cells if cell]
-    return filled[:: 1 + len(filled) // _SAMPLE_CELLS]
+    return [with_minus(cell) for cell in filled[:: 1 + len(filled) // _SAMPLE_CELLS]]
 
 
 def _texts(cells: Sequence[str]) -> NDArray[Any]:
@@ -43,10 +43,13 @@ class ColumnBuilder:
         self.first_unreadable = ""
         self._choose_kind(sample)
 
+    def _in_title(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return pattern.search(f"{self.title.text} {self.title.unit}")
+
     def _choose_kind(self, sample: Sequence[str]) -> None:
         kinds = Counter(kind for kind in map(kind_of, sample) if kind is not Kind.EMPTY)
         self.kind = max(kinds, key=lambda kind: (kinds[kind], kind.is_value), default=Kind.EMPTY)
-        self._in_minutes = bool(_MINUTES_IN_TITLE.search(f"{self.title.text} {self.title.unit}")) and all(
+        self._in_minutes = bool(self._in_title(_MINUTES_IN_TITLE)) and all(
             re.fullmatch(r"\d+:\d+", cell.strip()) for cell in sample if kind_of(cell) is Kind.CLOCK
         )
         if self.kind is Kind.NUMBER:
@@ -71,13 +74,20 @@ class ColumnBuilder:
                 self.unreadable += times
                 self.first_unreadable = self.first_unreadable or cell.strip()
 
+    def notes(self) -> list[str]:
+        said = []
+        if self.unreadable:
+            cells = count(self.unreadable, "unreadable cell")
+            said.append(f'took {cells} as missing (first: "{self.first_unreadable[:40]}")')
+        if first := self.numbers.first_in_brackets:
+            said.append(f'took numbers in brackets as negative (first: "{first[:40]}")')
+        return [f'column "{self.title.name}": {each}' for each in said]
+
     def finish(self, day_first: bool | None) -> Column:
         values, self.pieces = np.concatenate(self.pieces), []
         doubt = self.numbers.doubt
         if values.ndim == 2:
-            if day_first is None and (
-                order := _ORDER_IN_TITLE.search(f"{self.title.text} {self.title.unit}")
-            ):
+            if day_first is None and (order := self._in_title(_ORDER_IN_TITLE)):
                 day_first = bool(order["day_first"])
             values, doubt = settle_order(values, day_first)
             values = values / 60 if self.kind is Kind.CLOCK and self._in_minutes else values.copy()

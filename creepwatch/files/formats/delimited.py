@@ -45,7 +45,7 @@ def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[str]:
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(limits.MAX_LINE_CHARACTERS + 1)
         last_line = text[text.rfind("\n") + 1 :] + rest
-        limits.check_limit(len(last_line.strip("\0\n")), limits.MAX_LINE_CHARACTERS, "characters in one line")
+        limits.check_width(len(last_line.strip("\0\n")), limits.MAX_LINE_CHARACTERS, "characters in one line")
         text += rest
         if any(mark in text for mark in "\0\x1a\ufeff"):
             text = _PADDING.sub("", text)
@@ -77,9 +77,8 @@ def _is_cut_off(last: Row, before: Sequence[Row]) -> bool:
     if kind_of(cell) is not Kind.NUMBER:
         return others[-1].startswith(cell) or cell[-1:] in "eE+-"
     if all("e" in other.lower() for other in others):
-        return len(others) > 2 and len(cell.lower().partition("e")[2]) < len(
-            others[-1].lower().partition("e")[2]
-        )
+        exponent, usual = (each.lower().partition("e")[2] for each in (cell, others[-1]))
+        return len(others) > 2 and len(exponent) < len(usual)
     if len(cell.lstrip("-")) >= min(len(other.lstrip("-")) for other in others):
         return False
     padded = any(re.search(r"[.,]\d+0$", other) for other in others)
@@ -152,17 +151,12 @@ def _read(source: str, blocks: Iterable[str], options: ReadOptions, notes: list[
     grid = Grid(head, layout, options)
     _check_titles(grid, layout, head[layout.data_start :], delimiter)
     body = _Body(grid, delimiter)
-    unfinished = (
-        not lines[-1].endswith("\n") and len(head) > layout.data_start + 1 and lines[-1].count('"') != 1
-    )
-    held_back = [lines.pop()] if unfinished else []
-    body.add_rows(
-        tidy_rows(split_lines(lines, delimiter))[layout.data_start :]
-        if held_back
-        else head[layout.data_start :]
-    )
+    if not lines[-1].endswith("\n") and len(head) > layout.data_start + 1 and lines[-1].count('"') != 1:
+        blocks = chain([lines.pop()], blocks)  # the body judges whether this last line is cut off
+        head = tidy_rows(split_lines(lines, delimiter))
+    body.add_rows(head[layout.data_start :])
     body.before = "".join(lines[-_NEIGHBOURS:])
-    for block in chain(held_back, blocks):
+    for block in blocks:
         body.add(block)
     return grid.finish(source, notes)
 

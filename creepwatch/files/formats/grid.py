@@ -172,11 +172,6 @@ class Grid:
         ]
         if self._passed_over > 2:
             dropped.append(f"passed over {self._passed_over:,} rows of values above the titles")
-        unreadable = [
-            f'column "{each.title.name}": took {count(each.unreadable, "unreadable cell")} as missing '
-            f'(first: "{each.first_unreadable[:40]}")'
-            for each in self._columns
-            if each.unreadable
-        ]
+        of_columns = [note for column in self._columns for note in column.notes()]
         columns = tuple(column.finish(self._options.day_first) for column in self._columns)
-        return Table(source, columns, (*notes, *dropped, *unreadable), self._facts)
+        return Table(source, columns, (*notes, *dropped, *of_columns), self._facts)

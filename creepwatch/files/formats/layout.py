@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
+from typing import Literal
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.formats.dates import SHAPE, date_kind
-from creepwatch.files.formats.numbers import LONGEST_VALUE, is_missing, split_number
+from creepwatch.files.formats.numbers import LONGEST_VALUE, is_missing, split_number, with_minus
 from creepwatch.files.formats.titles import Row, is_units_row, names_several, split_title
 from creepwatch.files.table import Kind
 from creepwatch.files.units import is_unit
-from creepwatch.files.vocabulary import TIME
+from creepwatch.files.vocabulary import LIFE, TIME, quantities_named
+
+Role = Literal["data", "header", "other"]
 
 COMMENT_MARKS = ("#", "%", "//", "!", "```")
 _LONE_VALUE_WEIGHT = 0.02  # a row with one value is more often a preamble's than a table's
@@ -25,7 +28,9 @@ _NOTES_ROWS = 4  # so many rows between the units and the data describe the chan
 def _kind_of_shape(shape: str) -> Kind:
     if is_missing(shape):
         return Kind.EMPTY
-    return Kind.NUMBER if split_number(shape) else date_kind(shape) or Kind.TEXT
+    if shape == "(1)":  # more often a unit, or a column's number, than a negative value
+        return Kind.TEXT
+    return Kind.NUMBER if split_number(with_minus(shape)) else date_kind(shape) or Kind.TEXT
 
 
 def kind_of(cell: str) -> Kind:
@@ -71,7 +76,7 @@ def _numbers_the_columns(row: Row) -> bool:
     return counts_up and (not row[0] or TIME.is_named(row[0]))
 
 
-def _role(row: Row, kinds: Sequence[Kind], columns: Sequence[int]) -> str:
+def _role(row: Row, kinds: Sequence[Kind], columns: Sequence[int]) -> Role:
     """A row is data, a header, or other text, by what it has in the columns that hold the values."""
     present = [index for index in columns if index < len(kinds)]
     values = sum(kinds[index].is_value for index in present)
@@ -93,7 +98,7 @@ def _text_table(rows: Sequence[Row]) -> Layout:
     return Layout(slice(full[0], full[0] + 1), full[0] + 1, width)
 
 
-def _first_writing(rows: Sequence[Row], roles: Sequence[str], header: int) -> int:
+def _first_writing(rows: Sequence[Row], roles: Sequence[Role], header: int) -> int:
     """Where this last row of a header first stands. A logger that is started again repeats its header."""
     start = header - 1 if header and roles[header - 1] == "header" and is_units_row(rows[header]) else header
     written = rows[start : header + 1]
@@ -102,7 +107,7 @@ def _first_writing(rows: Sequence[Row], roles: Sequence[str], header: int) -> in
     return next(at for at in range(start + 1) if rows[at : at + len(written)] == written) + len(written) - 1
 
 
-def _above_channel_notes(rows: Sequence[Row], roles: Sequence[str], width: int) -> slice | None:
+def _above_channel_notes(rows: Sequence[Row], roles: Sequence[Role], width: int) -> slice | None:
     """The names and units, where many rows of settings, a cell for each channel, follow them."""
     for index in reversed(range(max(1, len(rows) - _MOST_NOTES_ROWS), len(rows))):
         cells = [cell for cell in rows[index] if cell]
@@ -122,6 +127,23 @@ def _above_channel_notes(rows: Sequence[Row], roles: Sequence[str], width: int) 
     return None
 
 
+def _check_not_transposed(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]]) -> None:
+    """Refuse a few long rows of values that each begin with a quantity's name, under no titles."""
+    values = [sum(kind.is_value for kind in row) for row in kinds]
+    if sum(filled > 1 for filled in values) > 2 * max(values):  # far longer than wide
+        return
+    long_rows = [row for row, filled in zip(rows, values, strict=True) if filled > 2]
+    named = {tuple(quantities_named(split_title(row[0]).name)): row[0] for row in long_rows}
+    named.pop((), None)
+    timed = any(TIME in each or LIFE in each for each in named)
+    if timed and len(named) > 1 and not any(map(names_several, rows)):
+        first, second, *_ = named.values()
+        raise CreepwatchError(
+            f'it has each quantity in a row ("{first}", "{second}"), and they must be in columns. '
+            "In a spreadsheet, copy the table and paste it transposed"
+        )
+
+
 def find_layout(rows: Sequence[Row]) -> Layout:
     """The table is the weightiest run of data rows. `rows` has stripped cells, and no blank row."""
     if not rows:
@@ -129,6 +151,7 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     kinds = [[] if is_comment(row[0]) else [kind_of(cell) for cell in row] for row in rows]
     if not (columns := _value_columns(kinds)):
         return _text_table(rows)
+    _check_not_transposed(rows, kinds)
     roles = [_role(row, row_kinds, columns) for row, row_kinds in zip(rows, kinds, strict=True)]
     runs = [list(run) for role, run in groupby(range(len(rows)), roles.__getitem__) if role == "data"]
     if not runs:

@@ -29,12 +29,19 @@ _WRITTEN_WITH = {
     for mark, other in _OTHER_MARK.items()
 }
 _NUMBER_AND_UNIT = re.compile(rf"([-+]?[\d.,' ]*\d{_EXPONENT})\.?\s*(\D.*)?")
+_IN_BRACKETS = re.compile(r"\( *([.,]?\d[\d.,' ]*%?)\)( ?%)?")
 _PADDED_SIGN = re.compile(r"(?<=^[-+]) +")
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
 
 
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
+
+
+def with_minus(cell: str) -> str:
+    """A spreadsheet's accounting format writes -0.3 as (0.3). Any other cell stays as it is."""
+    match = _IN_BRACKETS.fullmatch(cell.strip())
+    return f"-{match[1]}{match[2] or ''}" if match else cell
 
 
 def split_number(cell: str) -> tuple[str, str] | None:
@@ -78,6 +85,7 @@ class NumberReader:
         self.mark = mark
         self.unit = unit  # as it stands beside each number
         self.doubt: str | None = None
+        self.first_in_brackets = ""
 
     def read(self, cells: Sequence[str]) -> Floats:
         if not isinstance(cells, Spans):
@@ -88,7 +96,12 @@ class NumberReader:
         return values
 
     def _read_texts(self, cells: Sequence[str]) -> Floats:
-        if self.mark is None and "," in "".join(cells):
+        text = "".join(cells)
+        if "(" in text:
+            bracketed = (cell.strip() for cell in cells if with_minus(cell) != cell)
+            self.first_in_brackets = self.first_in_brackets or next(bracketed, "")
+            cells = list(map(with_minus, cells))
+        if self.mark is None and "," in text:
             self._settle_mark(cells)
         mark = self.mark or "."
         if mark == ",":

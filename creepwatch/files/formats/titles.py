@@ -68,7 +68,7 @@ def split_title(text: str) -> Title:
 
 def _unit_share(row: Row) -> float:
     filled = [cell for cell in row if cell]
-    if all(map(str.isdecimal, filled)):
+    if all(cell.strip("()").isdecimal() for cell in filled):  # the columns' numbers
         return 0.0
     return sum(is_unit(cell) or bool(_BRACKETS.fullmatch(cell)) for cell in filled) / len(filled)
 

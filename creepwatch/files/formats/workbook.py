@@ -67,7 +67,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
     for number, cells in enumerate(sheet.iter_rows(), 1):
         limits.check_limit(number, limits.SHEET_ROWS, "rows in a sheet")
         if cells and cells[-1].value is not None:
-            limits.check_limit(len(cells), limits.MAX_COLUMNS, "columns")
+            limits.check_width(len(cells), limits.MAX_COLUMNS, "columns")
         row = [_as_text(cell) for cell in cells[: limits.MAX_COLUMNS + 1]]
         while row and not row[-1]:
             row.pop()
