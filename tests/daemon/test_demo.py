@@ -1,3 +1,4 @@
+import socket
 import time
 
 import numpy as np
@@ -5,7 +6,8 @@ import pytest
 
 from creepwatch.daemon.simulation import Simulation
 from creepwatch.demo.bench import AnchorBench
-from creepwatch.demo.demo import ANCHOR_RIG, Demo
+from creepwatch.demo.demo import ANCHOR_RIG, Demo, Services
+from creepwatch.errors import CreepwatchError
 from creepwatch.store.reader import StoreReader
 from daq.clock import ManualClock
 from tests.alerts.smtp_server import SmtpServer
@@ -57,7 +59,14 @@ def test_the_demo_survives_a_kill_and_warns_before_its_anchor_fails(tmp_path, cl
     assert "Traceback" not in log.read_text("utf-8")
 
 
-def test_a_demo_that_was_stopped_before_loading_loads_its_anchor_anew(tmp_path):
+@pytest.fixture
+def short_past(monkeypatch):
+    monkeypatch.setattr("creepwatch.demo.history.LEVER_AGE_S", 60.0)
+    monkeypatch.setattr("creepwatch.demo.specimens._EARLIER_LOAD_LEVELS", (0.9,))
+    monkeypatch.setattr("creepwatch.demo.history.add_finished_anchors", lambda *_: None)
+
+
+def test_a_demo_that_was_stopped_before_loading_loads_its_anchor_anew(tmp_path, short_past):
     clock, states = ManualClock(), []
     for seconds in (1, 4):
         with Demo(tmp_path, clock) as demo, Simulation(demo.lab, clock) as simulation:
@@ -66,6 +75,26 @@ def test_a_demo_that_was_stopped_before_loading_loads_its_anchor_anew(tmp_path):
             states.append(simulation.runtime.station.rig(ANCHOR_RIG).last_test.state)
         clock.advance(100)
     assert states == ["armed", "loading"]
+
+
+def test_a_demo_whose_servers_never_answer_ends_with_their_names(tmp_path, short_past):
+    clock = ManualClock()
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        host, port = deaf.getsockname()
+        services = Services(0, f"http://{host}:{port}", (host, port))
+        with Demo(tmp_path, clock, services) as demo, Simulation(demo.lab, clock) as simulation:
+            runtime = simulation.runtime
+            demo.load_anchor(runtime, simulation.run_for)
+            simulation.run_for(8)
+            clock.advance(60)
+            simulation.run_for(30, until=lambda: runtime.station.rig(ANCHOR_RIG).last_test.ended_at)
+            assert not demo.is_over(runtime)
+            clock.advance(119)
+            assert not demo.is_over(runtime)
+            clock.advance(2)
+            with pytest.raises(CreepwatchError, match=r"(?s)The mail server .*InfluxDB .*--data"):
+                demo.is_over(runtime)
 
 
 def test_the_demo_keeps_out_of_a_real_store(lab, tmp_path):
