@@ -165,9 +165,10 @@ def test_corrected_times_replace_the_wrong_ones_even_across_an_outage_and_a_rest
 @pytest.mark.parametrize("moved", ["the clock", "time zero"])
 def test_forecasts_that_are_withdrawn_before_they_are_sent_leave_no_backlog(bench, proxy, moved):
     test = add_test(bench.store)
+    bench.drain(mirror := bench.mirror(proxy))  # or the database would be new, and all be counted anew
     bench.store.add_forecast(test, update(15))
     proxy.fault = Reply(503)
-    bench.drain(mirror := bench.mirror(proxy))
+    bench.drain(mirror)
     if moved == "the clock":
         bench.correct_clock(mirror, test, START + 10, 3600)
     else:
