@@ -133,7 +133,7 @@ class Rupture:
         if gain < COLLAPSE_PACE * self._took(start):
             return None
         assert self.load_drop_s is not None
-        return min(self._break_s(start), self.load_drop_s)
+        return min(self._leap_s(start) or self.load_drop_s, self.load_drop_s)
 
     def _runaway(self, load: Load, least_gain: float) -> float | None:
         start = self._start_of_gain(RUNAWAY, least_gain)
@@ -152,7 +152,7 @@ class Rupture:
             broke = running and gain >= LEAST_UNDER_LOAD
         else:
             broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP
-        return self._break_s(start) if broke else None
+        return (self._leap_s(start) or self.marks[-1].left_s) if broke else None
 
     def _break_in_gap(self, load: Load) -> float | None:
         """The middle of a long gap in the records, if the specimen was whole before it and broken after."""
@@ -171,10 +171,10 @@ class Rupture:
             broke = standing and gain * crept_s > UNEXPLAINED * crept * gap_s
         return last.t_s + gap_s / 2 if broke else None
 
-    def _break_s(self, start: Mark) -> float:
-        """When the strain first leapt, from shortly before this mark on; or now, if it rose smoothly."""
+    def _leap_s(self, start: Mark) -> float | None:
+        """When the strain first leapt, from shortly before this mark on. None if it rose smoothly."""
         marks = [mark for mark in self.marks if mark.number >= start.number - JUMP_CONFIRMED]
         levels = [*(mark.strain for mark in marks[1:]), self.highest]
         gains = [level - mark.strain for mark, level in zip(marks, levels, strict=True)]
         leaps = [mark for mark, gain in zip(marks, gains, strict=True) if gain >= LEAP * mark.strain]
-        return (leaps[0] if leaps else marks[-1]).left_s
+        return leaps[0].left_s if leaps else None

@@ -138,3 +138,13 @@ def test_a_break_is_found_though_one_reading_catches_it_halfway(share):
     strain[740] -= 0.02 * (1 - share)
     (line,) = [line for line in Monitor().feed(t_s, strain) if "failed" in line["alerts"]]
     assert line["failure_s"] == pytest.approx(739.3, abs=0.02)
+
+
+@pytest.mark.parametrize("seen_until_s", [103.55, 103.85, 104.15, 104.45])
+def test_a_break_in_a_gap_is_not_dated_to_a_record_at_full_load(seen_until_s):
+    t_s = np.r_[np.arange(0, seen_until_s, 0.1), 108 + np.arange(10) / 10]
+    whole = t_s < 106
+    strain = np.where(whole, 0.008 + 6e-5 * t_s - 0.0035 * np.log1p(-np.minimum(t_s, 105) / 106), 0.148)
+    lines = Monitor().feed(t_s, strain, np.where(whole, 36.0, 0.0))
+    assert lines[-1]["stage"] == "failed"
+    assert seen_until_s < lines[-1]["failure_s"] <= 108
