@@ -178,12 +178,16 @@ class Poller:
         return driver
 
     def _read(self, driver: Driver[Any, Any]) -> Row | Readings:
+        """What a driver gives is checked here, where a fault costs only this instrument's reading."""
         if isinstance(driver, StreamingDriver):
-            return driver.read_block()
+            block = driver.read_block()
+            if len(block.t) and not block.raw.shape == block.quality.shape == (len(block.t), self._inputs):
+                raise BadReply(f"its driver gave a block that does not fit {self._inputs} channels")
+            return block
         assert isinstance(driver, PolledDriver)
         asked_at = self._clock.monotonic()
-        values = driver.read()
-        if len(values) != self._inputs:
+        values = tuple(driver.read())
+        if np.array(values, dtype=float).shape != (self._inputs,):
             raise BadReply(f"its driver gave {len(values)} values for {self._inputs} channels")
         return asked_at, values
 

@@ -6,10 +6,10 @@ import pytest
 
 from daq import polling
 from daq.clock import ManualClock, SystemClock
-from daq.driver import PolledDriver, Settings
+from daq.driver import PolledDriver, Settings, StreamingDriver
 from daq.errors import InstrumentError
 from daq.polling import Poller
-from daq.readings import Quality
+from daq.readings import Quality, Readings
 
 
 def scripted(clock, read, interval_s=1.0, identity=lambda: "one"):
@@ -109,3 +109,43 @@ def test_a_call_that_blocks_for_good_is_left_behind_and_delays_nobody(monkeypatc
     readings = blocked.drain()
     assert readings.quality[0, 0] == Quality.NO_REPLY
     assert set(readings.raw[1:, 0]) == {2.0}
+
+
+@pytest.mark.parametrize("nonsense", [["OVER"], [[1.0, 2.0]], [{}], 1.0, None])
+def test_a_driver_that_gives_no_numbers_costs_one_reading(nonsense):
+    clock, replies = ManualClock(), iter([[1.0], nonsense, [3.0]])
+    poller = scripted(clock, lambda: next(replies))
+    poll_for(poller, clock, 3)
+    np.testing.assert_equal(poller.drain().raw[:, 0], [1.0, np.nan, 3.0])
+    assert "its driver" in poller.last_error
+
+
+def test_a_driver_may_fill_the_same_list_again():
+    clock, values = ManualClock(), [0.0]
+
+    def read():
+        values[0] += 1
+        return values
+
+    poller = scripted(clock, read)
+    poll_for(poller, clock, 3)
+    assert poller.drain().raw[:, 0].tolist() == [1, 2, 3]
+
+
+def test_a_block_of_the_wrong_width_costs_only_itself():
+    clock, widths = ManualClock(), iter([1, 2, 1])
+
+    class Streaming(StreamingDriver):
+        def open(self):
+            return "one"
+
+        def close(self):
+            pass
+
+        def read_block(self):
+            shape = 1, next(widths)
+            return Readings(np.array([clock.monotonic()]), np.ones(shape), np.zeros(shape, np.uint8))
+
+    poller = Poller("streaming", lambda: Streaming(Settings(), [], clock), 1, 1.0, clock)
+    poll_for(poller, clock, 3)
+    assert poller.drain().quality[:, 0].tolist() == [Quality.GOOD, Quality.BAD_REPLY, Quality.GOOD]
