@@ -70,7 +70,7 @@ class Connection:
     def clear_abandoned(self, names: Iterable[str], patience_s: float) -> None:
         """A gRPC server keeps a task, and its modules, after its client is killed or cut off.
 
-        A task that someone reads within `patience_s` is not abandoned, and is left alone.
+        It counts as abandoned once nobody has read it for `patience_s`. Any other is left alone.
         """
         if self._channel is None:
             return
@@ -124,7 +124,8 @@ class Connection:
 def _is_being_read(task: Any, patience_s: float) -> bool:
     try:
         position = task.in_stream.curr_read_pos
-        time.sleep(patience_s)  # real time, in which the other process runs
+        unread_s = task.in_stream.avail_samp_per_chan / task.timing.samp_clk_rate
+        time.sleep(max(patience_s - unread_s, 0))  # real time, in which the other process runs
         return bool(task.in_stream.curr_read_pos != position)
     except errors.DaqError:
         return False

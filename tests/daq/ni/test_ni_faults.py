@@ -121,12 +121,22 @@ def test_readings_follow_the_clock_when_the_crystal_is_out(lab):
     assert block.t[-1] == pytest.approx(1000 * block.raw[-1, 0], abs=0.01)  # by count alone, 0.1 s out
 
 
-@pytest.mark.parametrize("idle_s", [1, 1000])
+@pytest.mark.parametrize("idle_s", [0, 1, 1000])
 def test_the_task_of_a_killed_daemon_is_cleared(lab, server, meanwhile, idle_s):
     lab.opened(OTHER_GAUGE)
     lab.clock.advance(idle_s)
     meanwhile(lambda: lab.clock.advance(1))
     assert lab.read(lab.opened(GAUGE, OTHER_GAUGE)).raw[-1] == pytest.approx([1e-3, 2e-3])
+
+
+def test_the_time_that_a_task_has_lain_unread_is_not_waited_again(lab, server, monkeypatch):
+    waits_s = []
+    monkeypatch.setattr(connection, "time", SimpleNamespace(sleep=waits_s.append))
+    lab.opened()
+    for idle_s in (0.5, 2):
+        lab.clock.advance(idle_s)
+        lab.opened()
+    assert waits_s == pytest.approx([2 * 0.2 + 0.5 - 0.5, 0], abs=0.01)
 
 
 def test_the_task_of_a_running_daemon_is_not_taken_from_it(lab, server, meanwhile):
