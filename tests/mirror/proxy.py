@@ -2,6 +2,7 @@
 
 import http.client
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -79,6 +80,10 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(reply.body.encode())
 
     do_GET = do_POST
+
+    def handle(self):
+        with suppress(ConnectionError):  # a daemon that was killed in mid-request
+            super().handle()
 
     def log_message(self, *arguments):
         pass

@@ -201,7 +201,7 @@ class Kills:
         seen = check_store(site, self.technician.notes, expected, until, findings)
         check_warnings(site, seen, self.spells, until, findings)
         check_fault_mails(site.inbox.mails, self.spells, findings)
-        check_repeats(site.inbox.mails, self.lives, findings)
+        check_repeats(site, self.lives, findings)
         for number, backup in enumerate(backups_in(site.data / "backups").values()):
             restore(site.folder / f"restored-{number}", backup, 0)
             findings.other += verify(site.folder / f"restored-{number}").faults

@@ -6,7 +6,7 @@ import numpy as np
 
 from tests.soak.inbox import TECHNICIAN
 from tests.soak.records import about
-from tests.soak.rigs import DAY, HOUR, ROUND_S
+from tests.soak.rigs import DAY, ROUND_S
 
 FAILURE_WARNINGS = ("tertiary_onset", "failure_soon", "failed")
 # A warning ahead is owed if the station had this many records within the lead time, and the last tenth.
@@ -96,9 +96,9 @@ def check_fault_mails(mails, spells, findings):
             findings.false_alarms.append(f"day {mail.written_at / DAY:.3f}: {mail.kinds} {mail.subject}")
 
 
-def check_repeats(mails, lives, findings):
+def check_repeats(site, lives, findings):
     """Only the last mail that a killed daemon handed over may come again, under the same Message-ID."""
-    mails = [mail for mail in mails if TECHNICIAN in mail.recipients]
+    mails = [mail for mail in site.inbox.mails if TECHNICIAN in mail.recipients]
     last_words = Counter()
     for started, killed in lives:
         last_words.update([mail.id for mail in mails if started < mail.accepted_at < killed + 0.2][-1:])
@@ -110,7 +110,7 @@ def check_repeats(mails, lives, findings):
         if mail.state == "raised" and mail.kinds[0] in FAILURE_WARNINGS:
             news[f"`{mail.kinds[0]}` of {mail.specimen}"] += 1
         elif mail.kinds == ("digest",):
-            news[f"the digest of day {(mail.written_at + 12 * HOUR) // DAY:.0f}"] += 1
+            news[f"the digest of {site.local_date(mail.written_at)}"] += 1
     findings.mails_repeated += [text for text, times in news.items() for _ in range(times - 1)]
     findings.figures["mails"] = len(first)
     if lives:

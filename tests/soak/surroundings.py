@@ -2,6 +2,8 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from daq.emulators.ni.server import FakeDaqServer
 from daq.emulators.serial.dcon import DconModule
@@ -14,6 +16,7 @@ from tests.soak.rigs import Rig
 
 STATION = "soak"
 MODULE = "Mod1"
+ZONE = "Europe/Vienna"
 
 
 @dataclass
@@ -62,9 +65,12 @@ class Site(ExitStack):
     def rigs(self):
         return [rig for bench in self.benches for rig in bench.rigs]
 
+    def local_date(self, monotonic):
+        return datetime.fromtimestamp(monotonic + self.to_utc_s, ZoneInfo(ZONE)).date()
+
     def tables(self):
         mail = {"host": self.inbox.host, "port": self.inbox.port, "security": "none"}
-        station = {"name": STATION, "timezone": "Europe/Vienna", "data": str(self.data)}
+        station = {"name": STATION, "timezone": ZONE, "data": str(self.data)}
         return {
             "station": station | {"reserve_disk": "1 MB", "warn_disk_below": "100 MB"},
             "instruments": self._instruments,
