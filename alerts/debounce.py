@@ -25,7 +25,3 @@ class Debounce:
         if time_s - self._contrary_since_s >= (self.raise_after_s if bad else self.clear_after_s):
             self.active, self._contrary_since_s = bool(bad), None
         return self.active
-
-    def update_level(self, time_s: float, level: float, *, raise_above: float, clear_below: float) -> bool:
-        """The same with hysteresis: a level between the two thresholds, or NaN, argues for no change."""
-        return self.update(time_s, not level < clear_below if self.active else level > raise_above)

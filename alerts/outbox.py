@@ -52,9 +52,8 @@ class Outbox:
             if message.delivery is Delivery.PENDING
         }
         self._outages: dict[str, _Outage] = {}
-        self._problems: dict[
-            tuple[str, str | None], str
-        ] = {}  # by route and address; None is the route itself
+        # By route and address, where None is the route itself.
+        self._problems: dict[tuple[str, str | None], str] = {}
 
     @property
     def depth(self) -> int:

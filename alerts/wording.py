@@ -30,11 +30,10 @@ def _single(alert: Alert, state: State, now: float) -> Notice:
         return replace(notice, text=_paragraphs(alert.resolution, text, _returns(alert)), facts=())
     old = now - alert.worded_at > FRESH_S
     age = span(now - alert.worded_at)
+    as_of = f", as of {age} ago" if old and notice.warns_of_failure else ""
     return replace(
         notice,
-        headline=f"{notice.headline}, as of {age} ago"
-        if old and notice.warns_of_failure
-        else notice.headline,
+        headline=notice.headline + as_of,
         text=_paragraphs(
             _unanswered(alert, state, now),
             notice.text,

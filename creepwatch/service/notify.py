@@ -24,9 +24,9 @@ class Notifier:
         self._failing = False
         self.watchdog_period_s = _watchdog_period_s(environment)
 
-    def ready(self, status: str | None = None) -> None:
-        """Start-up is complete, or a reload is, whether or not the new settings were taken."""
-        self._send("READY=1" if status is None else f"READY=1\n{_status_line(status)}")
+    def ready(self, status: str) -> None:
+        """Start-up is complete, or a reload is, taken or not. `systemctl status` shows the line."""
+        self._send(f"READY=1\n{_status_line(status)}")
 
     def reloading(self) -> None:
         # On Linux this is CLOCK_MONOTONIC, which systemd compares with the time of its signal.
@@ -34,10 +34,6 @@ class Notifier:
 
     def stopping(self) -> None:
         self._send("STOPPING=1")
-
-    def status(self, status: str) -> None:
-        """The line that `systemctl status` shows."""
-        self._send(_status_line(status))
 
     def watchdog(self) -> None:
         """Call this every `watchdog_period_s`, but only while acquisition makes progress."""

@@ -27,17 +27,9 @@ def test_a_service_life_on_a_real_socket(systemd):
     notifier = Notifier()
     notifier.ready("2 rigs")
     notifier.watchdog()
-    notifier.status("A1 is tertiary")
-    notifier.ready()
     notifier.stopping()
-    heard = [systemd.recv(8192) for _ in range(5)]
-    assert heard == [
-        b"READY=1\nSTATUS=2 rigs",
-        b"WATCHDOG=1",
-        b"STATUS=A1 is tertiary",
-        b"READY=1",
-        b"STOPPING=1",
-    ]
+    heard = [systemd.recv(8192) for _ in range(3)]
+    assert heard == [b"READY=1\nSTATUS=2 rigs", b"WATCHDOG=1", b"STOPPING=1"]
 
 
 @linux_only
@@ -51,9 +43,9 @@ def test_reloading_carries_the_monotonic_clock(systemd):
 
 @linux_only
 def test_a_status_is_one_line_that_systemd_will_take(systemd):
-    Notifier().status("A1\nSTOPPING=1\0" + "𝜀" * 5000)
+    Notifier().ready("A1\nSTOPPING=1\0" + "𝜀" * 5000)
     datagram = systemd.recv(65536)
-    assert datagram.startswith(b"STATUS=A1 STOPPING=1 ")
+    assert datagram.startswith(b"READY=1\nSTATUS=A1 STOPPING=1 ")
     assert len(datagram) < 4096
 
 
@@ -66,7 +58,7 @@ def test_a_missing_socket_is_logged_once(tmp_path, caplog):
 
 
 def test_without_systemd_it_keeps_quiet(caplog):
-    Notifier({}).ready()
+    Notifier({}).ready("2 rigs")
     assert not caplog.records
 
 
