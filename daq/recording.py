@@ -87,6 +87,10 @@ class RecordingPolicy:
         self._recorded = recorded
         self._quality = np.full(sensors, Quality.NO_REPLY, dtype=np.uint8)  # the gap's end is kept
 
+    def carry_on_from(self, other: "RecordingPolicy") -> None:
+        """Take the place of a policy with other settings, so that a change is seen from the next reading."""
+        self._recorded, self._noise, self._quality = other._recorded, other._noise, other._quality
+
     def choose(self, time: Floats, watched: Floats, quality: Qualities) -> Causes:
         """Each reading's cause, which is `Cause.NONE` for one that is not to be kept."""
         causes = np.zeros(len(time), dtype=np.uint8)

@@ -58,6 +58,17 @@ class Scaler:
         self._last_raw = np.full(len(scalings), np.nan)
         self._changed_at = np.full(len(scalings), -np.inf)
 
+    def carry_on_from(self, other: "Scaler") -> None:
+        """Take the place of a scaler of the same channels, so that a stuck sensor stays stuck."""
+        self._last_raw, self._changed_at = other._last_raw, other._changed_at
+
+    def resume(self, raw: Floats, quality: Qualities) -> None:
+        """The same from the last records before a restart."""
+        for column in self._may_stick:
+            read = np.flatnonzero(~np.isnan(raw[:, column]))
+            if len(read) and quality[read[-1], column] == Quality.STUCK:
+                self._last_raw[column] = raw[read[-1], column]
+
     def scale(self, time: Floats, raw: Floats, quality: Qualities) -> tuple[Floats, Qualities]:
         values: Floats = self._coefficients[-1]
         with np.errstate(invalid="ignore", over="ignore"):
@@ -76,9 +87,12 @@ class Scaler:
         return values, quality
 
     def _flag_stuck(self, column: int, time: Floats, raw: Floats, quality: Qualities) -> Qualities:
-        changed = raw != np.append(self._last_raw[column], raw[:-1])
+        read = ~np.isnan(raw)  # a lost reading is no change
+        numbers = np.append(self._last_raw[column], raw[read])
+        changed = np.zeros_like(read)
+        changed[read] = numbers[1:] != numbers[:-1]
         changed_at = np.maximum.accumulate(np.where(changed, time, self._changed_at[column]))
-        self._last_raw[column], self._changed_at[column] = raw[-1], changed_at[-1]
+        self._last_raw[column], self._changed_at[column] = numbers[-1], changed_at[-1]
         stuck = (time - changed_at >= self.scalings[column].stuck_after_s) & (
             quality[:, column] == Quality.GOOD
         )

@@ -65,7 +65,7 @@ def calibrate(
         # Whatever would be refused at the end is refused before anyone has handled a gauge block.
         made_up = [{"raw": n, "reference": f"{n} {sensor['unit']}"} for n in range(degree + 1)]
         send(made_up, keep=False)
-        points = _asked_points(client, channel, sensor["unit"], degree + 1)
+        points = _asked_points(client, channel, sensor["unit"], degree + 1, sensor["poll_every_s"])
     answer = send(points, keep=False)
     asks = not dry_run and (may_ask(yes) or not (point or yes))
     if asks or not as_json:
@@ -86,7 +86,9 @@ def _given_point(text: str) -> dict[str, Any]:
     return {"raw": number, "reference": reference}
 
 
-def _asked_points(client: Client, channel: str, unit: str, needed: int) -> list[dict[str, Any]]:
+def _asked_points(
+    client: Client, channel: str, unit: str, needed: int, poll_s: float
+) -> list[dict[str, Any]]:
     tell(f'Bring {channel} to each reference, and type its true value, such as "5 {unit or "µε"}".')
     tell('Type "undo" to drop the last point, and nothing to finish.')
     points: list[dict[str, Any]] = []
@@ -97,8 +99,10 @@ def _asked_points(client: Client, channel: str, unit: str, needed: int) -> list[
         elif text:
             try:
                 quantity(text, unit, "Not taken")
-                time.sleep(SETTLE_S)
+                time.sleep(SETTLE_S + poll_s)
                 sample = client.get("channels", channel, "sample")
+                if sample["moving"]:
+                    raise CreepwatchError(f"Not taken: {channel} is still moving. Type the value again.")
             except CreepwatchError as error:
                 tell(str(error))
             else:

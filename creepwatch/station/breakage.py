@@ -23,8 +23,8 @@ class BreakSigns:
         self.torn_at: float | None = None
         self.load_lost_at: float | None = None
         self.last_seen_at: float | None = None
+        self.fresh_s = fresh_s
         self._columns = deformation_columns
-        self._fresh_s = fresh_s
         self._now = 0.0
         self._blind: deque[tuple[float, float]] = deque(maxlen=RECORDS_TO_RECOGNISE)
         self._restarted = False
@@ -47,7 +47,7 @@ class BreakSigns:
         self.load_lost_at = (self.load_lost_at or now) if lost else None
         if Quality.GOOD in qualities or torn:
             first_seen_at = float(readings.time[np.isfinite(readings.strain).argmax()])
-            if self.last_seen_at and (self._restarted or first_seen_at - self.last_seen_at > self._fresh_s):
+            if self.last_seen_at and (self._restarted or first_seen_at - self.last_seen_at > self.fresh_s):
                 self._blind.append((self.last_seen_at, first_seen_at))
             self.last_seen_at, self._restarted = now, False
 

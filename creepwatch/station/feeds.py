@@ -70,13 +70,14 @@ class Feed:
         raw[stale], quality[stale] = np.nan, Quality.NO_REPLY
         return raw, quality
 
-    def steady_raw(self, channel: str, now: float) -> float:
-        """The channel's mean raw value over the last second."""
+    def last_second(self, channel: str, now: float) -> Floats:
+        """The channel's good raw values of the last second: at least one."""
         reason = self.poller.error or "it has given no reading yet"
         if self._recent and self._recent[-1].t[-1] >= now - self.fresh_s:
             t, raw, quality = self._recent_of([self.instrument.column_of(channel)])
             if quality[-1, 0] == Quality.GOOD and np.isfinite(raw[-1, 0]):
-                return float(np.nanmean(raw[(t >= t[-1] - STEADY_S) & (quality[:, 0] == Quality.GOOD)]))
+                good = (quality[:, 0] == Quality.GOOD) & np.isfinite(raw[:, 0])
+                return raw[:, 0].compress(good & (t >= t[-1] - STEADY_S))
             reason = self.poller.error or Quality(quality[-1, 0]).label
         raise CreepwatchError(f"{channel} cannot be read: {reason}.")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analysis.life.model import LifeModel
 from creepwatch.config.rigs import SpecimenSettings
 from creepwatch.errors import CreepwatchError
-from creepwatch.life_files import load_life_model
+from creepwatch.files.life_models import load_life_model
 from creepwatch.quantities import say_duration
 from creepwatch.station.expectations import expectations
 from creepwatch.station.rig import Rig, setup_of
@@ -117,6 +117,7 @@ class Operations:
                 raise CreepwatchError("The residual capacity must be greater than zero.")
             test = self._latest_test(rig)
             if run := rig.run:
+                run.catch_up()
                 if failed and test.state is State.LOADING:
                     run.declare_loaded(who)
                 if failed and test.state is not State.FAILED:
@@ -177,6 +178,7 @@ class Operations:
     def _running(self, rig_name: str, *states: State) -> Iterator[RunningTest]:
         with acting(self._station):
             run = self._station.rig(rig_name).running_test()
+            run.catch_up()
             self._require(run, *states)
             yield run
 

@@ -41,6 +41,12 @@ class Recorder:
             settings.stretches, start, (settings.strain_change, load_change), latest
         )
 
+    def configure(self, settings: RecordingSettings) -> None:
+        if settings != self._settings:
+            self._settings, before = settings, self._policy
+            self.start_schedule()
+            self._policy.carry_on_from(before)
+
     def resume(self, reader: StoreReader) -> None:
         self.count = reader.record_count(self._test)
         self.last_record_at = reader.last_record_at(self._test)

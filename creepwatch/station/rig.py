@@ -35,6 +35,8 @@ class Rig:
         if self.run is None:
             self.sensors = RigSensors(_sensors_of(lab, self.name), Specimen(), self.settings.piston_area)
         self.rescale()
+        if self.run:
+            self.run.configure(lab.recording)
 
     def rescale(self) -> None:
         scalings = []
@@ -50,6 +52,14 @@ class Rig:
         if self.run and readings:
             self.run.take(readings)
         self.release_if_ended()
+
+    @property
+    def is_behind(self) -> bool:
+        return self.run is not None and self.run.tracking.is_behind
+
+    def analyse_next(self) -> None:
+        if self.run and self.is_behind:
+            self.run.analyse_next()
 
     def release_if_ended(self) -> None:
         if self.run and self.run.test.ended_at is not None:

@@ -1,6 +1,7 @@
 """One test on its rig: armed, loading, holding, and then failed, unloaded or stopped."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ from analysis.life.model import LifeModel
 from creepwatch.config.lab import RecordingSettings
 from creepwatch.quantities import say_duration
 from creepwatch.station.breakage import RECORDS_TO_RECOGNISE, BreakSigns
+from creepwatch.station.direction import DirectionWatch
 from creepwatch.station.loading import COLLAPSED, RUN_UP_S, FullLoad, LoadingWatch
 from creepwatch.station.logbook import Logbook
 from creepwatch.station.recorder import Recorder
 from creepwatch.station.sensors import RigSensors
+from creepwatch.station.supply import SupplyWatch
 from creepwatch.station.tracking import Tracking, Update
 from creepwatch.station.warnings import FailureWarnings
 from creepwatch.store.entities import CreepTest, State
@@ -46,6 +49,8 @@ class RunningTest:
         self._sensors = sensors
         self._logbook = logbook
         self._around_failure_s = recording.around_failure
+        self._supply = SupplyWatch(sensors.deformation)
+        self._direction = DirectionWatch(test)
         self._warnings = FailureWarnings(test, logbook.local_time)
         self._loading = LoadingWatch(test.specimen.load_N, test.held_load_N)
         self._record_until = -math.inf
@@ -60,6 +65,11 @@ class RunningTest:
         is_preload = abs(test.held_load_N or math.inf) < COLLAPSED * (test.specimen.load_N or 0)
         return is_preload or (test.elapsed_s(self._logbook.now()) or 0) < TIME_ZERO_OPEN_S
 
+    def configure(self, recording: RecordingSettings) -> None:
+        """Take on a reloaded lab file."""
+        self._around_failure_s, self.signs.fresh_s = recording.around_failure, self._sensors.pace.fresh_s
+        self.recorder.configure(recording)
+
     def resume(self, reader: StoreReader) -> None:
         """Carry on where the stored records end."""
         test, recorder = self.test, self.recorder
@@ -67,6 +77,9 @@ class RunningTest:
         recent = reader.records_after(test, recorder.count - RECORDS_TO_RECOGNISE)
         restarts = [event.time for event in reader.events(test) if event.kind == "gap"]
         self.signs.resume(np.sort(recent.time[np.isfinite(recent.strain)]), restarts)
+        if record := reader.last_good_record(test):
+            self._supply.resume(record)
+        self._sensors.scaler.resume(recent.raw, recent.quality)
         if test.state is State.LOADING:
             records = reader.records(test)
             if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
@@ -82,8 +95,10 @@ class RunningTest:
                 self.tracking.cut_out_gap(float(record.strain[0]))
 
     def take(self, readings: Records) -> None:
-        """Record a block of readings, analyse it, and warn of what it shows."""
+        """Record a block of readings, and queue its records for `analyse_next`."""
         test = self.test
+        if test.state in (State.HOLDING, State.FAILED):
+            self._supply.flag(readings, test.direction)
         is_waiting = test.state is State.ARMED or (self._loading.expects_more and self.time_zero_may_move)
         if is_waiting or test.state is State.LOADING:
             self._loading.add(readings)
@@ -94,13 +109,29 @@ class RunningTest:
         if test.state is State.LOADING:
             self._follow_ramp()
         elif records and test.time_zero is not None:
-            self._analyse(records)
+            self._queue(records)
+        if self.signs.torn_at:
+            self.catch_up()
         if test.state in (State.LOADING, State.HOLDING):
             self._watch_for_torn_sensors()
         # On the curve's word alone recording goes on, so that a mistake would cost no data.
-        beyond_doubt = self.signs.load_lost_at or self.signs.torn_at
+        beyond_doubt = (self.signs.load_lost_at or self.signs.torn_at) and not self._supply.signals_gone
         if test.state is State.FAILED and beyond_doubt and readings.time[-1] > self._record_until:
             self.end()
+
+    def analyse_next(self) -> None:
+        """Analyse the next few records that wait, and warn of what they show."""
+        records, updates = self.tracking.step()
+        self._act_on(updates)
+        # The analysis may have to be redone from the store, which must then be whole.
+        may_turn = self.test.state is State.HOLDING and not self.signs.load_lost_at
+        if may_turn and (direction := self._direction.follow(records)) and self._logbook.store.commit():
+            self._settle_direction(direction)
+
+    def catch_up(self) -> None:
+        """Call it before anything is decided that the waiting records could change."""
+        while self.tracking.is_behind:
+            self.analyse_next()
 
     def forget_baseline(self) -> None:
         """A new zero is a step in the readings, and must not be taken for loading."""
@@ -141,6 +172,7 @@ class RunningTest:
             self._logbook.alert(notice)
 
     def end(self) -> None:
+        self.catch_up()
         test = self.test
         self._change(
             State.FAILED if test.state is State.FAILED else State.STOPPED, ended_at=self._logbook.now()
@@ -152,10 +184,15 @@ class RunningTest:
         self._change(
             State.ARMED, time_zero=None, initial_strain=None, held_load_N=None, ramp_rate_N_per_s=None
         )
-        logbook.store.drop_analysis(test)
-        self.tracking = Tracking(logbook.store, test, self._model)
+        self._change(State.ARMED, setup=replace(test.setup, creep_direction=None))
+        self._forget_analysis()
         self.recorder.start_schedule()
         logbook.event("loading", "That was not the full load yet: time zero is withdrawn", test)
+
+    def _forget_analysis(self) -> None:
+        self._direction = DirectionWatch(self.test)
+        self._logbook.store.drop_analysis(self.test)
+        self.tracking = Tracking(self._logbook.store, self.test, self._model)
 
     def _begin_loading(self, time: float) -> None:
         if self.test.state is State.HOLDING:
@@ -201,11 +238,13 @@ class RunningTest:
             )
         self._logbook.event("holding", text, test, who=who, time=full.time)
         if ramp:
-            self._analyse(ramp)
-        if full.broke_at and test.state is State.HOLDING:
-            self.fail(full.broke_at)
+            self._queue(ramp)
+        if full.broke_at:
+            self.catch_up()
+            if test.state is State.HOLDING:
+                self.fail(full.broke_at)
 
-    def _analyse(self, records: Records) -> None:
+    def _queue(self, records: Records) -> None:
         test = self.test
         # Its sign tells the analysis which way the specimen creeps.
         is_wanted, time_zero = (
@@ -216,7 +255,17 @@ class RunningTest:
             self._change(test.state, initial_strain=float(good.strain[0]))
             late = say_duration(float(good.time[0]) - time_zero)
             self._logbook.event("note", f"The initial deformation was read {late} after time zero", test)
-        self._act_on(self.tracking.feed(records))
+        self.tracking.queue(records)
+
+    def _settle_direction(self, direction: int) -> None:
+        test, store, turns = self.test, self._logbook.store, direction != self.test.direction
+        self._change(test.state, setup=replace(test.setup, creep_direction=direction))
+        if turns:
+            self._logbook.event("note", "The specimen creeps the other way: the analysis is redone", test)
+            self._forget_analysis()
+            store.commit()
+            with store.reader() as reader:
+                self._act_on(self.tracking.resume(reader))
 
     def _act_on(self, updates: list[Update]) -> None:
         logbook, warnings, time_zero = self._logbook, self._warnings, self.test.time_zero or 0
@@ -245,9 +294,11 @@ class RunningTest:
         if signs.torn_at is None:
             if self._logbook.is_open(key):
                 self._logbook.watch(key, None, raise_after_s=0, clear_after_s=60)
-        elif signs.load_went_with_sensors and latest and latest["stage"] == "tertiary":
-            self.fail(signs.torn_at)
         elif signs.sensors_are_torn:
+            is_due = "tertiary_onset" in self.tracking.open_alerts  # the stage has gone with the load
+            if is_due and signs.load_went_with_sensors and not self._supply.signals_gone:
+                self.fail(signs.torn_at)
+                return
             if not self._logbook.is_open(key):
                 self.recorder.save_buffer(Cause.BUFFER)
                 self.recorder.keep_all(Cause.FAILURE, signs.torn_at + self._around_failure_s)

@@ -6,10 +6,12 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from creepwatch.config.channels import Channel
 from creepwatch.config.mistakes import suggest
 from creepwatch.errors import CreepwatchError
+from creepwatch.station import rest
 from creepwatch.station.adjustments import end_of_day
 from creepwatch.station.calibrating import remarks_on, turns_back
 from creepwatch.station.loading import LOAD_BEGUN
@@ -18,6 +20,7 @@ from creepwatch.station.station import Station, acting
 from creepwatch.store.entities import Calibration, Specimen, State, Zero
 from daq.driver import Driver, ShuntCalibrating
 from daq.errors import InstrumentError
+from daq.readings import Floats
 from daq.scaling import fit_polynomial
 from daq.units import parse_quantity, split_quantity
 
@@ -35,9 +38,12 @@ class SensorOperations:
 
     def sample(self, channel_name: str) -> float:
         """The channel's raw value, averaged over the last second."""
-        with self._station.held():
-            channel = self._channel(channel_name)
-            return self._station.feeds[channel.instrument].steady_raw(channel.name, self._logbook.now())
+        return float(self._last_second(channel_name).mean())
+
+    def is_moving(self, channel_name: str) -> bool:
+        channel = self._channel(channel_name)
+        values = polyval(self._last_second(channel_name), self._adjustments.scaling(channel).coefficients)
+        return rest.is_moving(np.asarray(values), channel.role)
 
     def zero(
         self, rig_name: str, who: str, channels: Sequence[str] = (), *, force: bool = False
@@ -52,14 +58,12 @@ class SensorOperations:
                     raise CreepwatchError(f"{name} measures {role}, which has no zero. Calibrate it instead.")
             users = [user for user in self._station.rigs.values() if set(names) & set(user.sensors.names)]
             for user in users:
-                if not force and (
-                    reason := _sign_of_load(user, user.run.test.specimen if user.run else Specimen())
-                ):
+                if not force and (reason := _sign_of_load(user)):
                     raise CreepwatchError(
                         f"{reason}, and a new zero would erase what has been measured. "
                         "To move a sensor use `creepwatch reseat`, or if a new zero is meant, --force."
                     )
-            self.keep_zeros(rig, {name: self._valid_sample(name) for name in names}, who)
+            self.keep_zeros(rig, {name: self._position(name, may_move=force) for name in names}, who)
             return names
 
     def zeros_for_arming(self, rig: Rig, specimen: Specimen) -> dict[str, float]:
@@ -74,7 +78,7 @@ class SensorOperations:
                 f"{reason}, so its sensors cannot be zeroed. Unload it, or arm with --keep-zero. "
                 f"If that is only the load sensor's offset, run `creepwatch zero {rig.name} CHANNEL --force`."
             )
-        return {name: self._valid_sample(name) for name in names}
+        return {name: self._position(name) for name in names}
 
     def keep_zeros(self, rig: Rig, raw_zeros: Mapping[str, float], who: str) -> None:
         if not raw_zeros:
@@ -173,7 +177,7 @@ class SensorOperations:
             test = rig.running_test().test
             if channel_name not in rig.sensors.reseating:
                 raise CreepwatchError(f"{channel_name} is not being re-seated on {rig.name}.")
-            raw = self._valid_sample(channel_name)
+            raw = self._position(channel_name)
             rig.make_read(channel_name, raw, self._continued_value(rig, channel_name))
             rig.set_reseating(test, rig.sensors.reseating - {channel_name})
             self._logbook.event("reseated", f"{channel_name} is back in place", test, who=who)
@@ -189,8 +193,12 @@ class SensorOperations:
             feeds[instrument_name].poller.accept_any_device()
             self._logbook.event("accepted", f"Accepted another device as {instrument_name}", who=who)
 
-    def _valid_sample(self, name: str) -> float:
-        """A sensor that rests against its stop has no position to take for a zero."""
+    def _last_second(self, name: str) -> Floats:
+        with self._station.held():
+            return self._station.feeds[self._channel(name).instrument].last_second(name, self._logbook.now())
+
+    def _position(self, name: str, *, may_move: bool = False) -> float:
+        """The raw value to take for a zero. A sensor that moves, or rests against its stop, has none."""
         raw, channel = self.sample(name), self._channel(name)
         scaling = self._adjustments.scaling(channel)
         low, high = scaling.valid
@@ -199,6 +207,8 @@ class SensorOperations:
                 f"{name} is at {value:.4g}, outside its valid range of {low:g} to {high:g} "
                 f"{channel.role.unit or 'strain'}. Move it back into its travel."
             )
+        if not may_move and self.is_moving(name):
+            raise CreepwatchError(f"{name} is still moving. Let it come to rest, and try again.")
         return raw
 
     def _continued_value(self, rig: Rig, name: str) -> float:
@@ -245,10 +255,10 @@ class SensorOperations:
         return channel
 
 
-def _sign_of_load(rig: Rig, specimen: Specimen) -> str | None:
+def _sign_of_load(rig: Rig) -> str | None:
     if rig.run and rig.run.test.state is not State.ARMED:
         return f'The test "{rig.run.test.name}" is {rig.run.test.state}'
-    return _measured_load(rig, specimen)
+    return _measured_load(rig, rig.run.test.specimen if rig.run else Specimen())
 
 
 def _measured_load(rig: Rig, specimen: Specimen) -> str | None:

@@ -47,7 +47,10 @@ class RigSensors:
 
     def wire(self, feeds: Mapping[str, Feed], scalings: Sequence[Scaling]) -> None:
         """`feeds` are by channel name. Call it before the first `read`, and whenever either changes."""
-        self.scaler = Scaler(scalings)
+        scaler = Scaler(scalings)
+        if hasattr(self, "scaler"):
+            scaler.carry_on_from(self.scaler)
+        self.scaler: Scaler = scaler
         self.feeds = [feeds[name] for name in self.names]
         self.pace = self.feeds[self.deformation[0]]
         for feed in self.feeds:

@@ -3,7 +3,8 @@
 import logging
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from alerts.notice import Notice, Severity
@@ -20,11 +21,14 @@ from creepwatch.station.timeline import Timeline
 from creepwatch.station.validity import watch_validity
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
+from creepwatch.store.records import Records
 from daq.clock import Clock
 
 log = logging.getLogger(__name__)
 
 WATCH_EVERY_S = 2.0
+# A tick's records are committed when it ends, so the analysis gets only this much of it.
+ANALYSIS_S = 0.05
 # A restart that is over sooner is noted in the test's log, but not mailed.
 GAP_WORTH_A_MAIL_S = 600.0
 _IDENTITIES = "instrument identities"
@@ -44,6 +48,8 @@ class Station:
         self._clock = clock
         self._polling = False
         self._watched_at = -math.inf
+        self._watched_rows: dict[str, Records | None] = {}
+        self._behind: deque[Rig] = deque()
         with logbook.store.reader() as reader:
             self._identities: dict[str, list[str]] = reader.bookmark(_IDENTITIES) or {}
             for test in reader.running_tests():
@@ -60,6 +66,11 @@ class Station:
         if name not in self.rigs:
             raise NoSuchRig(f'There is no rig "{name}". {suggest(name, self.rigs)}')
         return self.rigs[name]
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether records wait for the analysis."""
+        return bool(self._behind)
 
     def running(self) -> list[CreepTest]:
         return [rig.run.test for rig in self.rigs.values() if rig.run]
@@ -130,16 +141,19 @@ class Station:
             feed.poller.stop()
 
     def tick(self) -> None:
+        """Record all readings that have come, and then analyse for a limited time."""
         with self.held():
             for feed in self.feeds.values():
                 feed.collect(self.timeline.offset)
-            now = self._clock.monotonic()
-            if time_to_watch := now - self._watched_at >= WATCH_EVERY_S:
+            for rig in self.rigs.values():
+                self._guarded(Rig.tick, rig)
+            self._analyse(until=self._clock.monotonic() + ANALYSIS_S)
+            if (now := self._clock.monotonic()) - self._watched_at >= WATCH_EVERY_S:
                 self._watched_at = now
                 for feed in self.feeds.values():
                     self._watch_instrument(feed)
-            for rig in self.rigs.values():
-                self._tick_rig(rig, time_to_watch)
+                for rig in self.rigs.values():
+                    self._guarded(self._watch_rig, rig)
 
     def _resume_rig(self, rig: Rig, test: CreepTest, reader: StoreReader) -> None:
         try:
@@ -149,16 +163,27 @@ class Station:
         except Exception as error:  # it would come again at every start, and no rig would be recorded
             self._report_fault(rig, error)
 
-    def _tick_rig(self, rig: Rig, time_to_watch: bool) -> None:
+    def _analyse(self, until: float) -> None:
+        """The rigs take turns, and what is left waits for the next tick."""
+        self._behind.extend([rig for rig in self.rigs.values() if rig.is_behind and rig not in self._behind])
+        while self._behind and self._clock.monotonic() < until:
+            rig = self._behind.popleft()
+            self._guarded(Rig.analyse_next, rig)
+            if rig.is_behind:
+                self._behind.append(rig)
+
+    def _watch_rig(self, rig: Rig) -> None:
+        # Trouble has lasted only if it shows in a later reading, however slow the polls.
+        if rig.run and rig.sensors.latest is not self._watched_rows.get(rig.name):
+            self._watched_rows[rig.name] = rig.sensors.latest
+            watch_validity(rig, rig.run.test, self.logbook, self.adjustments)
+        self.logbook.watch(("software_fault", rig.name, ""), None, 0, 3600)
+
+    def _guarded(self, work: Callable[[Rig], None], rig: Rig) -> None:
         try:
-            rig.tick()
-            if time_to_watch and rig.run:
-                watch_validity(rig, rig.run.test, self.logbook, self.adjustments)
+            work(rig)
         except Exception as error:  # one rig's trouble must not stop the others
             self._report_fault(rig, error)
-        else:
-            if time_to_watch:
-                self.logbook.watch(("software_fault", rig.name, ""), None, 0, 3600)
 
     def _report_fault(self, rig: Rig, error: Exception) -> None:
         text = f"creepwatch met a fault of its own: {error!r}. Warnings may be missed. See its log."

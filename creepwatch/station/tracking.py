@@ -1,6 +1,7 @@
 """Feeds a test's records to the online analysis, stores its updates, and picks it up after a restart."""
 
 import logging
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ Update = dict[str, Any]
 RECORDS_PER_CHECKPOINT = 200
 # An update counts as so many records, since in a young test the updates are what takes the time.
 RECORDS_PER_UPDATE = 20
+# Each may bring an update, so this bounds how long one step keeps the station from recording.
+RECORDS_PER_STEP = 8
 # Of the strain. A larger step across a gap may be a break, and is too plain to be taken for faster creep.
 LARGEST_CUT = 0.05
 
@@ -37,12 +40,15 @@ def monitor_for(test: CreepTest, model: LifeModel | None) -> Monitor:
 
 
 class Tracking:
+    """Records wait in a queue, so that the analysis can fall behind without holding up their storing."""
+
     def __init__(self, store: Store, test: CreepTest, model: LifeModel | None) -> None:
         self.latest: Update | None = None
         self._store = store
         self._test = test
         self._model = model
         self._monitor = monitor_for(test, model)
+        self._queue: deque[Records] = deque()
         self._records_since_checkpoint = 0
         self._strain_before_gap: float | None = None
         self._cut_strain = 0.0
@@ -55,7 +61,19 @@ class Tracking:
         """A gap of unknown length takes no time, so its creep is left out, or the rate would seem to rise."""
         self._strain_before_gap = self._test.direction * strain_before
 
-    def feed(self, records: Records) -> list[Update]:
+    @property
+    def is_behind(self) -> bool:
+        return bool(self._queue)
+
+    def queue(self, records: Records) -> None:
+        self._queue.append(records)
+
+    def step(self) -> tuple[Records, list[Update]]:
+        """Analyse the next few records of the queue. Returns them, and their updates."""
+        records = self._queue.popleft()
+        if len(records) > RECORDS_PER_STEP:
+            self._queue.appendleft(records[RECORDS_PER_STEP:])
+            records = records[:RECORDS_PER_STEP]
         t_s, strain, *conditions = records.for_tracker(self._test)
         if (before := self._strain_before_gap) is not None and len(after := strain[~np.isnan(strain)]):
             self._strain_before_gap = None
@@ -64,7 +82,7 @@ class Tracking:
         updates = self._monitor.feed(t_s, strain - self._cut_strain, *conditions)
         # A checkpoint must fit the records as they are stored.
         self._keep(updates, 0 if self._cut_strain else len(records))
-        return updates
+        return records, updates
 
     def resume(self, reader: StoreReader) -> list[Update]:
         """Catch up with the stored records. Returns the updates that were not stored yet."""
@@ -91,6 +109,7 @@ class Tracking:
             self._store.add_forecast(self._test, update)
             self.latest = update
         self._records_since_checkpoint += records + RECORDS_PER_UPDATE * len(updates)
-        if self._records_since_checkpoint >= RECORDS_PER_CHECKPOINT and self._test.time_zero is not None:
+        is_due = self._records_since_checkpoint >= RECORDS_PER_CHECKPOINT and self._test.time_zero is not None
+        if is_due and not self.is_behind:
             self._records_since_checkpoint = 0
             self._store.save_checkpoint(self._test, self._monitor.state())

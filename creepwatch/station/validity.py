@@ -36,7 +36,7 @@ LEAST_STRAIN_FOR_BENDING = 2e-4
 
 _ADVICE = {
     Quality.OUT_OF_RANGE: "It may be at the end of its travel, or its cable may be broken.",
-    Quality.OPEN_CIRCUIT: "The gauge, its leads or its current loop are broken.",
+    Quality.OPEN_CIRCUIT: "The gauge, its leads or its current loop are broken, or it has no supply.",
     Quality.STUCK: "Its reading has stopped changing. It may be jammed, or its conditioner may have hung.",
 }
 

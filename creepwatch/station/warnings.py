@@ -67,22 +67,16 @@ class FailureWarnings:
                 if failed_at > time_zero
                 else "while being loaded"
             )
-        return self._notice(
-            "failed",
-            Severity.CRITICAL,
-            f"failed {after}",
-            f"{test.name} failed {when}.",
-            update,
-            forecast=False,
-        )
+        text = f"{test.name} failed {when}."
+        return self._notice("failed", Severity.CRITICAL, f"failed {after}", text, update, forecast=False)
 
     def possible_failure(self, torn_at: float, load_lost: bool, update: Update | None) -> Notice:
         text = (
-            f"All deformation sensors of {self._test.name} have been out of range since "
+            f"All deformation sensors of {self._test.name} have been out of range, or without signal, since "
             f"{self._local_time(torn_at)}, though their instrument answers."
             f"{' The load has gone too.' * load_lost} A breaking specimen does that, "
-            "and so does a torn cable. Recording goes on. Look at the rig, and if the specimen has broken, "
-            f"run `creepwatch stop {self._test.rig} --failed`."
+            "and so does a torn cable or a failed supply. Recording goes on. Look at the rig, and if the "
+            f"specimen has broken, run `creepwatch stop {self._test.rig} --failed`."
         )
         headline = "may have failed: all deformation sensors are out of range"
         return self._notice("possible_failure", Severity.CRITICAL, headline, text, update, forecast=False)

@@ -80,6 +80,7 @@ class Setup:
     warn_fraction: float = 0.05
     disturbance_period_s: float = 86400.0
     simulated: bool = False
+    creep_direction: int | None = None  # 1 or -1, set later where only the creep shows it
 
 
 @dataclass
@@ -104,7 +105,8 @@ class CreepTest:
     @property
     def direction(self) -> int:
         """-1 where strain fell under load: in compression, or with a sensor mounted the other way round."""
-        return -1 if (self.initial_strain or 0) < -_CLEARLY_LOADED_STRAIN else 1
+        at_loading = -1 if (self.initial_strain or 0) < -_CLEARLY_LOADED_STRAIN else 1
+        return self.setup.creep_direction or at_loading
 
     def elapsed_s(self, now: float) -> float | None:
         """The time under load, which stops with failure, unloading or the end of the test."""

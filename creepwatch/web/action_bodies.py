@@ -147,6 +147,8 @@ class Sample(BaseModel):
     raw: float
     raw_unit: str | None
     unit: str  # of the channel's scaled values
+    moving: bool
+    poll_every_s: float
 
 
 class FittedPoint(BaseModel):

@@ -93,6 +93,8 @@ def _sensor_routes(router: APIRouter, runtime: Runtime) -> None:
             raw=raw,
             raw_unit=settings.input.raw_unit,
             unit=settings.role.unit,
+            moving=sensors.is_moving(channel),
+            poll_every_s=runtime.lab.instruments[settings.instrument].settings.poll_every,
         )
 
     @router.post("/channels/{channel}/calibrations")

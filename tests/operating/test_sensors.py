@@ -52,11 +52,12 @@ def test_being_led_through_the_points_with_slips(lab, cli, typing, last_word, ke
     typing(
         *(put_at(-8), "2", "2 mm", ""),  # no unit; finished too early
         *(put_at(11), "20 mm"),  # beyond the module's range
+        *(lambda: lab.bench.lvdts.signals.update({0: np.sin}), "10 mm"),  # not at rest
         *(put_at(-3), "70 mm", "undo", "7.1 mm", "", last_word),
     )
     outcome = cli("calibrate", "lvdt_left")
     assert outcome.code == 0, outcome.err
-    for words in ("needs a unit", "It takes 2 points", "out of range"):
+    for words in ("needs a unit", "It takes 2 points", "out of range", "still moving"):
         assert words in outcome.err
     assert "residuals are zero in any case" in outcome.out
     assert [each.points for each in calibrations(lab)] == [((-8, 2), (-3, 7.1))] * kept

@@ -66,3 +66,10 @@ def hold_anchor(lab, anchor, *tables, model=None, poll_every="0.5 s"):
     lab.run_for(anchor.ramp_s + 4)
     assert lab.rig("anchor-1").test.state == "holding"
     return bench, loaded_at
+
+
+def mail_to(smtp, *addresses):
+    return {
+        "mail": {"host": smtp.host, "port": smtp.port, "security": "none", "sender": "rig@example.org"},
+        "alerts": {"recipients": [{"address": address} for address in addresses]},
+    }
