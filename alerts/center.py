@@ -12,7 +12,7 @@ from alerts.messages import announcements, messages_about
 from alerts.notice import FAILURE_WARNINGS, SILENCEABLE, AlertKey, Notice
 from alerts.outbox import Outbox
 from alerts.policy import Policy
-from alerts.records import Alert, Journal, Message, Silence, State, new_id
+from alerts.records import Alert, Journal, Message, Silence, State, moved, new_id
 
 log = logging.getLogger(__name__)
 
@@ -111,10 +111,7 @@ class AlertCenter:
             raise AlertError("A silence needs a duration greater than zero, and an end.")
         with self._lock:
             now = self._now()
-            silence = Silence(new_id(), kinds, rig, now, now + duration_s, who, reason)
-            self._silences[silence.id] = silence
-            self._journal.save_silence(silence)
-            return silence
+            return self._keep_silence(Silence(new_id(), kinds, rig, now, now + duration_s, who, reason))
 
     def end_silence(self, silence_id: str) -> None:
         with self._lock:
@@ -128,6 +125,15 @@ class AlertCenter:
             if not self.is_silenced(notice):
                 for message in announcements(notice, self.policy, self._now()):
                     self.outbox.post(message)
+
+    def move_times(self, shift_s: float) -> None:
+        """Call this when `now` has jumped, or all that waits would wait that much longer or shorter."""
+        with self._lock:
+            for alert in list(self._alerts.values()):
+                self._keep(moved(alert, shift_s))
+            for silence in list(self._silences.values()):
+                self._keep_silence(moved(silence, shift_s))
+            self.outbox.retry_now()
 
     def tick(self) -> None:
         """Write the mails that have fallen due. Call it every second or so."""
@@ -186,6 +192,11 @@ class AlertCenter:
         self._alerts[alert.notice.key] = alert
         self._journal.save_alert(alert)
         return alert
+
+    def _keep_silence(self, silence: Silence) -> Silence:
+        self._silences[silence.id] = silence
+        self._journal.save_silence(silence)
+        return silence
 
     def _forget_the_past(self, now: float) -> None:
         self._alerts = {key: alert for key, alert in self._alerts.items() if not schedule.is_over(alert, now)}

@@ -1,9 +1,9 @@
 """What must survive a restart. Records are immutable, and times are UTC seconds since 1970."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from alerts.notice import SILENCEABLE, Notice, Severity
 
@@ -104,6 +104,19 @@ class Message:
     @property
     def is_urgent(self) -> bool:
         return self.notice.warns_of_failure and self.state is not State.RESOLVED
+
+
+Timed = TypeVar("Timed", Alert, Silence)
+
+
+def moved(record: Timed, shift_s: float) -> Timed:
+    """The record with all its times later by this much."""
+    times: dict[str, Any] = {
+        name: time + shift_s
+        for name, time in vars(record).items()
+        if name.endswith(("_at", "until")) and time is not None
+    }
+    return replace(record, **times)
 
 
 class Journal(Protocol):

@@ -4,7 +4,7 @@ from alerts.notice import Notice, Severity
 from creepwatch.mirror.mirror import Mirror
 from creepwatch.quantities import say_duration
 from creepwatch.station.station import Station
-from creepwatch.station.timeline import Timeline
+from creepwatch.station.timeline import STEP_S, Timeline
 from creepwatch.store.shift import shift_times
 from creepwatch.store.store import Store
 from creepwatch.store.writer import Write
@@ -21,8 +21,12 @@ def resume_timeline(store: Store, clock: Clock) -> Timeline:
         if remembered is None:
             return Timeline(clock)
         last_records = [reader.last_record_at(test) or test.armed_at for test in reader.running_tests()]
+        (last_end,) = reader.db.execute("SELECT max(ended_at) FROM tests").fetchone()
     last_seen = max([remembered["last_seen"], *last_records])
-    return Timeline(clock, last_seen, remembered["ahead_s"], remembered.get("uncertain", False))
+    timeline = Timeline(clock, last_seen, remembered["ahead_s"], remembered.get("uncertain", False))
+    # An idle station follows even a wrong clock, so it may last have been seen before its last test.
+    timeline.settled_until = max(last_seen, last_end or last_seen)
+    return timeline
 
 
 def remember_time(station: Station) -> None:
@@ -39,10 +43,13 @@ def follow_clock(station: Station, mirror: Mirror | None) -> bool:
     timeline, logbook = station.timeline, station.logbook
     with station.held():
         step_s = timeline.follow_wall_clock()
-        if timeline.ahead_s and not station.running():
-            station.adopt_wall_clock()
-        elif step_s and timeline.wall_clock_was_put_right() and logbook.store.commit():
+        if step_s and timeline.wall_clock_was_put_right() and logbook.store.commit():
             _correct_stored_times(station, mirror)
+        elif timeline.ahead_s and not (station.running() or timeline.awaits_time_server):
+            shift_s = -timeline.ahead_s
+            station.adopt_wall_clock()
+            if abs(shift_s) > STEP_S:
+                logbook.alerts.move_times(shift_s)
         elif step_s:
             logbook.event(
                 "clock", f"The computer's clock was set {_say_step(step_s)}; records keep their own time"

@@ -24,6 +24,8 @@ class Timeline:
         self._checked_at = clock.monotonic()
         wall = clock.wall()
         self.last_seen = last_seen
+        self.settled_until = -math.inf if last_seen is None else last_seen
+        """Times up to here are of earlier runs, and no correction may move them."""
         # The step that made the difference may have been undone meanwhile.
         earliest = -math.inf if last_seen is None else last_seen + 1e-3
         if wall > earliest - STEP_S and (was_uncertain or ahead_s > FAR_BEHIND_S):
@@ -52,10 +54,17 @@ class Timeline:
         self.offset += min(max(moved_s, -SLEW * passed_s), SLEW * passed_s)
         return 0.0
 
+    @property
+    def awaits_time_server(self) -> bool:
+        """Whether the clock is known to be wrong, and likely to be put right soon."""
+        return self.uncertain and self._clock.monotonic() < AFTER_BOOT_S
+
     def wall_clock_was_put_right(self) -> bool:
         """Whether the latest step ended a wrong clock that the station started with."""
+        if self.last_seen is None or self.started_at <= self.settled_until:
+            return False
         suspect = self.uncertain or self._clock.monotonic() < AFTER_BOOT_S
-        return suspect and self.last_seen is not None and self.started_at - self.ahead_s > self.last_seen
+        return suspect and self.started_at - self.ahead_s > self.last_seen
 
     def adopt_wall_clock(self) -> None:
         self.offset -= self.ahead_s
