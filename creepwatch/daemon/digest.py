@@ -41,5 +41,7 @@ def _health(status: Status) -> Iterator[tuple[str, str]]:
         "Last backup",
         "none" if backup_at is None else f"{say_duration(max(0, status.time - backup_at))} ago",
     )
+    if health.mail_error:
+        yield "Not delivered", health.mail_error
     if health.mirror_backlog is not None:
         yield "InfluxDB", health.mirror_error or "taking writes"

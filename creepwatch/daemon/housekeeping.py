@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 # A restart of InfluxDB, or a network that is down over lunch, is not worth a mail.
 MIRROR_PATIENCE_S = 1800.0
+REJECTED_CLEARS_AFTER_S = 86400.0
 BACKUP_RETRY_S = 3600.0
 _DIGEST_DAY = "digest day"
 
@@ -33,7 +34,7 @@ class Housekeeping:
         self._backup_tried_at = self._heartbeat_at = -math.inf
         self._heartbeat_problem: str | None = None
         self._lost_noted = 0
-        self._rejected_noted: int | None = None
+        self._rejected_noted = math.inf
         lab = station.lab
         self.last_backup_at = max(backups_in(lab.backup_folder, lab.station.name), default=None)
         with self._store.reader() as reader:
@@ -49,7 +50,7 @@ class Housekeeping:
             log.warning("The disk of %s cannot be checked: %s", settings.data, error)
             return
         # Space that comes and goes at the limit is one alert.
-        limit = settings.warn_disk_below * (1.1 if self._logbook.is_open(("disk_low", None, "")) else 1)
+        limit = settings.warn_disk_below * (1.1 if self._is_open("disk_low") else 1)
         severity = Severity.CRITICAL if free < 2 * settings.reserve_disk else Severity.WARNING
         text = f"Make room on the disk that holds {settings.data}. When it is full, records wait in memory."
         self._watch(
@@ -80,33 +81,29 @@ class Housekeeping:
 
     def check_mirror(self, mirror: Mirror | None) -> None:
         since = mirror.failing_since if mirror else None
-        failing = since is not None and self._logbook.now() - since >= MIRROR_PATIENCE_S
+        # After a restart or a reload `since` is new, though the outage is not.
+        patience_s = 0 if self._is_open("mirror_failing") else MIRROR_PATIENCE_S
+        failing = since is not None and self._logbook.now() - since >= patience_s
         text = f"{mirror and mirror.error} Dashboards are stale, but the store holds everything."
         self._watch("mirror_failing", failing, Severity.WARNING, "InfluxDB is not taking data", text)
-        if mirror is None:
-            return
-        noted, self._rejected_noted = self._rejected_noted, mirror.rejected
+        self._check_rejected(mirror.rejected if mirror else 0)
+
+    def _check_rejected(self, rejected: int) -> None:
+        has_grown, self._rejected_noted = rejected > self._rejected_noted, rejected
+        headline = f"InfluxDB has refused {rejected:,} lines"
         text = (
             "They are set aside, and the store still holds their data. `creepwatch mirror rejected` says why."
         )
-        headline = f"InfluxDB has refused {mirror.rejected:,} lines"
-        self._watch(
-            "mirror_rejected",
-            mirror.rejected > (noted if noted is not None else math.inf),
-            Severity.INFO,
-            headline,
-            text,
-            86400,
-        )
+        self._watch("mirror_rejected", has_grown, Severity.INFO, headline, text, REJECTED_CLEARS_AFTER_S)
 
     def back_up_if_due(self) -> None:
         lab, now = self._station.lab, self._logbook.now()
-        fresh = self.last_backup_at is not None and 0 <= now - self.last_backup_at < lab.backup.every
-        if (
-            not lab.backup.keep
-            or fresh
-            or 0 <= now - self._backup_tried_at < min(BACKUP_RETRY_S, lab.backup.every)
-        ):
+        if not lab.backup.keep:
+            with self._station.held():
+                self._logbook.drop(lambda notice: notice.kind == "backup_failed")
+            return
+        is_fresh = self._is_within(lab.backup.every, self.last_backup_at)
+        if is_fresh or self._is_within(min(BACKUP_RETRY_S, lab.backup.every), self._backup_tried_at):
             return
         self._backup_tried_at, problem = now, ""
         try:
@@ -136,14 +133,21 @@ class Housekeeping:
                 self._logbook.announce(notice)
 
     def send_heartbeat_if_due(self) -> None:
-        settings, now = self._station.lab.alerts, self._logbook.now()
-        if settings.heartbeat_url is None or 0 <= now - self._heartbeat_at < settings.heartbeat_every:
+        settings = self._station.lab.alerts
+        if settings.heartbeat_url is None or self._is_within(settings.heartbeat_every, self._heartbeat_at):
             return
-        self._heartbeat_at = now
+        self._heartbeat_at = self._logbook.now()
         problem = send_heartbeat(settings.heartbeat_url.reveal())
         if problem and problem != self._heartbeat_problem:
             log.warning("No heartbeat went out: %s", problem)
         self._heartbeat_problem = problem
+
+    def _is_within(self, period_s: float, since: float | None) -> bool:
+        """A time in the future, which a wrong clock leaves behind, holds nothing up."""
+        return since is not None and 0 <= self._logbook.now() - since < period_s
+
+    def _is_open(self, kind: str) -> bool:
+        return self._logbook.is_open((kind, None, ""))
 
     def _watch(
         self, kind: str, bad: bool, severity: Severity, headline: str, text: str, clear_after_s: float = 60

@@ -25,9 +25,11 @@ from creepwatch.station.operations import Operations
 from creepwatch.station.snapshot import take_status
 from creepwatch.station.station import Station
 from creepwatch.station.status import HealthStatus, Status
+from creepwatch.store.backups import refuse_if_gone
 from creepwatch.store.database import refuse_if_damaged
 from creepwatch.store.journal import StoreJournal
 from creepwatch.store.lock import sole_use
+from creepwatch.store.reserve import Reserve
 from creepwatch.store.store import Store
 from daq.clock import Clock
 
@@ -64,6 +66,8 @@ class Runtime:
         messaging = _messaging(lab, None)
         with ExitStack() as opened:
             opened.enter_context(sole_use(lab.station.data))
+            Reserve(lab.station.data).release_if_full()
+            refuse_if_gone(lab.station.data, lab.backup_folder, lab.station.name)
             self._pages_checked = refuse_if_damaged(lab.station.data)
             self.store = opened.enter_context(Store(lab.station.data))
             timeline = timekeeping.resume_timeline(self.store, clock)

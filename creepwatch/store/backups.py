@@ -21,10 +21,19 @@ def backups_in(folder: Path, station: str = "*") -> dict[float, Path]:
     found = {}
     for path in folder.glob(f"{station}@*.db"):
         with suppress(ValueError):
-            found[datetime.strptime(path.stem.partition("@")[2], _STAMP).replace(tzinfo=UTC).timestamp()] = (
-                path
-            )
+            taken = datetime.strptime(path.stem.partition("@")[2], _STAMP).replace(tzinfo=UTC)
+            found[taken.timestamp()] = path
     return dict(sorted(found.items()))
+
+
+def refuse_if_gone(data: Path, folder: Path, station: str) -> None:
+    """A new store would hide the loss, and within days its backups would have replaced the good ones."""
+    if not (data / FILE_NAME).exists() and (found := backups_in(folder, station)):
+        raise CreepwatchError(
+            f"The store {data / FILE_NAME} is gone, though {folder} holds its backups. If its disk is there, "
+            f"`creepwatch restore --data {data} --from {found[max(found)]}` brings the newest back. "
+            "To begin with an empty store, move the backups away."
+        )
 
 
 def back_up(data: Path, folder: Path, station: str, now: float) -> Path:

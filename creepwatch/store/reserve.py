@@ -8,6 +8,7 @@ from pathlib import Path
 log = logging.getLogger(__name__)
 
 _CHUNK_BYTES = 1_000_000
+_ROOM_TO_START_BYTES = 500_000
 
 
 class Reserve:
@@ -26,6 +27,11 @@ class Reserve:
             for start in range(held, size_bytes, _CHUNK_BYTES):
                 # Random, since a compressing file system keeps no room for zeros.
                 file.write(os.urandom(min(_CHUNK_BYTES, size_bytes - start)))
+
+    def release_if_full(self) -> None:
+        """Even opening the store takes room, for its write-ahead log."""
+        if self._path.exists() and self.free_bytes() < _ROOM_TO_START_BYTES:
+            self.release()
 
     def release(self) -> bool:
         """Whether there was any to give back."""

@@ -1,4 +1,8 @@
+import shutil
 import sqlite3
+import subprocess
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -53,6 +57,17 @@ def test_on_a_full_disk_warnings_go_on_and_the_records_are_stored_later(lab):
     lab.restart()
     lab.run_for(5)
     assert len(lab.mails("failed")) == 1
+
+
+def test_a_disk_that_really_is_full_is_started_on_and_survived(tmp_path):
+    """A small file system that only this process sees, which needs no root."""
+    mount = 'mount -t tmpfs -o size=12m tmpfs "$0" && exec "$@"'
+    on_small_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, tmp_path]
+    if not shutil.which("unshare") or subprocess.run([*on_small_disk, "true"]).returncode:
+        pytest.skip("no file system can be mounted here")
+    command = [*on_small_disk, sys.executable, "-m", "tests.station.full_disk", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])
+    assert done.returncode == 0, done.stderr
 
 
 def test_the_buffer_in_memory_is_bounded_and_what_it_drops_is_noted(lab, monkeypatch):
