@@ -3,9 +3,7 @@
 import json
 import logging
 import sys
-import threading
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -18,41 +16,19 @@ from alerts.heartbeat import send_heartbeat
 from alerts.policy import MAIL, Recipient
 from tests.alerts.bench import FAILURE_SOON, MINUTE, TECHNICIAN, Bench
 from tests.alerts.smtp_server import SmtpServer
+from tests.alerts.web_service import TOKEN, web_service
 
 # One of Apprise's plug-ins imports it.
 pytestmark = pytest.mark.filterwarnings("ignore:'imghdr' is deprecated:DeprecationWarning")
 
-TOKEN = "s3cr3t-t0ken"
 PAGER = Recipient("pager", route="pager")
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_POST(self):
-        self.server.requests.append((self.path, self.rfile.read(int(self.headers.get("Content-Length", 0)))))
-        self.server.asked.set()
-        self.server.willing.wait()
-        if self.server.status:
-            self.send_response(self.server.status)
-            self.end_headers()
-
-    do_GET = do_POST
-
-    def log_message(self, *_):
-        pass
 
 
 @pytest.fixture
 def web(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.status = [], 200
-        server.asked, server.willing = threading.Event(), threading.Event()
-        server.willing.set()
-        server.place = f"127.0.0.1:{server.server_port}/{TOKEN}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    with web_service() as server:
         yield server
-        server.willing.set()
-        server.shutdown()
 
 
 def test_a_chat_message_is_retried_and_its_url_stays_secret(web, caplog):
