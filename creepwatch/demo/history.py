@@ -21,18 +21,21 @@ LEVER_RIG = "lever-1"
 LEVER_TEST = "epoxy-7d-A"
 LEVER_AGE_S = 23 * 86400.0
 WHO = "demo"
+_WEEK_S = 7 * 86400.0
+# A reading is the mean of seven samples.
+_READING_NOISE = GAUGE_NOISE / 2.6
 
 
 def add_finished_anchors(store: Store, curves: list[Curve], model: LifeModel, now: float) -> None:
     """The last three earlier anchors that lasted under a week, each analysed without itself in the model."""
     with store.reader() as reader:
         stored = {test.name for test in reader.tests()}
-    for weeks_ago, curve in enumerate([curve for curve in curves if curve.t_s[-1] < 7 * 86400][-3:], 1):
+    for weeks_ago, curve in enumerate([curve for curve in curves if curve.t_s[-1] < _WEEK_S][-3:], 1):
         if curve.name not in stored:
             others = LifeModel(
                 model.name, tuple(each for each in model.failures if each.name != curve.name), True
             )
-            loaded_at = now - weeks_ago * 7 * 86400
+            loaded_at = now - weeks_ago * _WEEK_S
             import_curve(
                 store,
                 curve,
@@ -85,9 +88,8 @@ def _lever_records(time_zero: float) -> Records:
         scheduled.append(next_due(DOCUMENTED_SCHEDULE, scheduled[-1]))
     t_s: Floats = np.concatenate([ramp, scheduled])
     gains, unloaded = np.array(list(GAUGES.values())).T
-    values = np.outer(EPOXY.strain(t_s), gains) + np.random.default_rng(1).normal(
-        0, GAUGE_NOISE / 2.6, (len(t_s), len(gains))
-    )
+    noise = np.random.default_rng(1).normal(0, _READING_NOISE, (len(t_s), len(gains)))
+    values = np.outer(EPOXY.strain(t_s), gains) + noise
     quantities = np.full((len(t_s), len(QUANTITIES)), np.nan)
     quantities[:, QUANTITIES.index("strain")] = values.mean(axis=1)
     cause = np.where(t_s < 0, Cause.LOADING, Cause.SCHEDULE).astype(np.uint8)

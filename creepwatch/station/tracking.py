@@ -84,6 +84,12 @@ class Tracking:
         self._keep(updates, 0 if self._cut_strain else len(records))
         return records, updates
 
+    def feed(self, records: Records) -> None:
+        """Analyse all of these now."""
+        self.queue(records)
+        while self.is_behind:
+            self.step()
+
     def resume(self, reader: StoreReader) -> list[Update]:
         """Catch up with the stored records. Returns the updates that were not stored yet."""
         stored = reader.latest_forecast(self._test)
