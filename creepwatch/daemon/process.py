@@ -7,10 +7,13 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from creepwatch.daemon.runtime import Runtime
 from creepwatch.errors import CreepwatchError
 from creepwatch.service.notify import Notifier
+
+if TYPE_CHECKING:  # `Signals` must not wait for the heavy imports
+    from creepwatch.daemon.runtime import Runtime
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +51,7 @@ class Signals:
             signal.signal(signal.SIGHUP, lambda *_: setattr(self, "reload", True))
 
 
-def attend(runtime: Runtime, signals: Signals, is_done: Callable[[], bool] = lambda: False) -> None:
+def attend(runtime: "Runtime", signals: Signals, is_done: Callable[[], bool] = lambda: False) -> None:
     """Feed the watchdog and obey signals, until told to stop or `is_done`."""
     notifier = Notifier()
     notifier.ready(f"Recording {len(runtime.station.rigs)} rigs")
@@ -65,7 +68,7 @@ def attend(runtime: Runtime, signals: Signals, is_done: Callable[[], bool] = lam
     notifier.stopping()
 
 
-def _reload(runtime: Runtime, notifier: Notifier) -> None:
+def _reload(runtime: "Runtime", notifier: Notifier) -> None:
     notifier.reloading()
     try:
         runtime.reload("SIGHUP")
