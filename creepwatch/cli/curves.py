@@ -41,7 +41,7 @@ def replay(
     failure_strain: Annotated[
         str | None,
         typer.Option(
-            metavar="PERCENT", help='The strain at failure, for modified Monkman-Grant: "2 %" or 0.02.'
+            metavar="STRAIN", help='The strain at failure, for modified Monkman-Grant: "2 %" or 0.02.'
         ),
     ] = None,
     disturbance_period: PeriodOption = None,

@@ -39,6 +39,8 @@ def demo(
     from creepwatch.demo.demo import Services
     from creepwatch.demo.terminal import run_demo
 
+    if influx:
+        _check_influx(influx)
     services = Services(_usual_or_any_port() if port is None else port, influx, mail_server)
     run_demo(
         data or Path(tempfile.mkdtemp(prefix="creepwatch-demo-")), services, exit_when_over=exit_when_over
@@ -71,6 +73,19 @@ def _host_and_port(address: str) -> tuple[str, int]:
     if not (host and port.isdecimal() and 0 < int(port) < 65536):
         raise CreepwatchError(f'--smtp: "{address}" is not a host and a port, such as 127.0.0.1:1025')
     return host.strip("[]"), int(port)
+
+
+def _check_influx(url: str) -> None:
+    from pydantic import ValidationError
+
+    from creepwatch.mirror.settings import InfluxSettings
+
+    try:
+        InfluxSettings(url=url)
+    except ValidationError:
+        raise CreepwatchError(
+            "--influx takes an address with no login, such as http://127.0.0.1:8086"
+        ) from None
 
 
 def _usual_or_any_port() -> int:

@@ -46,7 +46,9 @@ def life(
     options: ReadOptions,
     out: Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the life model here.")] = None,
     add_to: Annotated[Path | None, typer.Option(metavar="MODEL", help="Add the tests to this model.")] = None,
-    name: Annotated[str | None, typer.Option(metavar="NAME", help="The material's name.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--material", "--name", metavar="NAME", help="The material's name.")
+    ] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="These tests were simulated.")] = False,
     only: Only = None,
     without: Without = None,

@@ -34,12 +34,14 @@ def table(
     lines = []
     for row, colour in zip(rows, [None, *(colours or [None] * (len(rows) - 1))], strict=True):
         start = "".join(cell.ljust(width) + _GAP for cell, width in zip(row[:-1], widths, strict=True))
-        first, *rest = [piece for text in row[-1].splitlines() for piece in textwrap.wrap(text, fold_at)] or [
-            ""
-        ]
+        first, *rest = _folded(row[-1], fold_at)
         lines.append(Line((start + first).rstrip(), colour))
         lines += [Line(" " * indent + piece, colour) for piece in rest]
     return lines
+
+
+def _folded(cell: str, width: int) -> list[str]:
+    return [piece for line in cell.splitlines() for piece in textwrap.wrap(line, width)] or [""]
 
 
 def painted(lines: Iterable[Line]) -> str:

@@ -33,9 +33,11 @@ CURVE = ("time", "strain", "displacement", "stress", "force", "temperature")
 SERIES = (*CURVE, "rate", "life")
 
 
-def _option(name: str, kind: Any, metavar: str | None, text: str, flag: str = "") -> inspect.Parameter:
+def _option(
+    name: str, kind: Any, metavar: str | None, text: str, flag: str = "", panel: str | None = _PANEL
+) -> inspect.Parameter:
     flag = flag or "--" + name.replace("_", "-")
-    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=_PANEL, show_default=False)
+    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         f"read_{name}", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
@@ -86,7 +88,9 @@ def _reading(*added: inspect.Parameter) -> Callable[[Callable[..., None]], Calla
     return decorate
 
 
-_DATA = _option("data", Path, "DIR", "Read stored tests, named in place of files, from this data folder.")
+_DATA = _option(
+    "data", Path, "DIR", "Read stored tests, named in place of files, from this data folder.", panel=None
+)
 
 reads_files = _reading(*_parameters(CURVE), _DATA)
 """Gives a command the read options, and hands them to its parameter `options: ReadOptions`."""

@@ -132,7 +132,7 @@ def zero(
     channels: Annotated[
         list[str] | None, typer.Argument(metavar="[CHANNEL]...", help="By default its deformation sensors.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Even under load.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Even under load, or while a sensor moves.")] = False,
     data: DataFolder = DEFAULT_DATA,
     who: Who = DEFAULT_WHO,
     as_json: JsonFlag = False,

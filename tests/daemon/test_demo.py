@@ -97,6 +97,12 @@ def test_a_demo_whose_servers_never_answer_ends_with_their_names(tmp_path, short
                 demo.is_over(runtime)
 
 
+@pytest.mark.parametrize("option", ["--influx", "--smtp"])
+def test_the_demo_names_the_option_with_a_bad_address(cli, tmp_path, option):
+    outcome = cli("demo", "--data", tmp_path / "data", "--port", 0, option, "nonsense")
+    assert (outcome.code, outcome.err.startswith(f"Error: {option}")) == (2, True)
+
+
 def test_the_demo_keeps_out_of_a_real_store(lab, tmp_path):
     lab.add(AnchorBench(lab.clock))
     lab.start()

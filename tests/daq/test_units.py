@@ -1,7 +1,6 @@
-import pint
 import pytest
 
-from daq.units import EVERYDAY, UnitError, parse_quantity
+from daq.units import EVERYDAY, UnitError, _registry, parse_quantity
 
 
 @pytest.mark.parametrize(
@@ -48,7 +47,7 @@ def test_a_doubtful_quantity_is_refused_with_its_cause(text, cause):
 
 
 def test_the_everyday_units_agree_with_pint():
-    quantity = pint.UnitRegistry().Quantity
+    quantity = _registry().Quantity
     for target, factors in EVERYDAY.items():
         for unit, factor in factors.items():
             assert factor == float(f"{quantity(1, unit).m_as(target):.14g}"), unit
