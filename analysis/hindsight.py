@@ -161,7 +161,7 @@ def _onset(rates: Rates, lowest: Rate, failed: bool) -> Onset | None:
     creep = rates.cells[-1] - rates.cells[0]
     risen = any(
         per_s[-1] > WINDOW_RISE * lowest.per_s + SIGNIFICANT * error[-1]
-        for _, per_s, error in rates.windows.values()
+        for per_s, error in rates.windows.values()
     )
     gained = rates.strain[-1] - onset.strain - lowest.per_s * (end_s - onset.at_s)
     if risen and (failed or gained > CLEAR_RISE * creep):

@@ -10,8 +10,8 @@ from itertools import count
 from statistics import NormalDist
 
 _NORMAL = NormalDist()
-_LAST_FACTOR = 1e-14  # a continued fraction has converged when its next term changes it by this share
-_LAST_STEP = 1e-6  # of the spread of u. Newton's method leaves about the square of that as its error
+_LAST_FACTOR = 1e-12  # a continued fraction has converged when its next term changes it by this share
+_LAST_STEP = 1e-5  # of the spread of u. Newton's method leaves about the square of that as its error
 
 
 def chance_above(score: float, degrees_of_freedom: float) -> float:
@@ -62,9 +62,10 @@ def _beta_fraction(a: float, b: float, x: float) -> float:
         middle = a + 2 * m
         even = m * (b - m) * x / ((middle - 1) * middle)
         odd = -(a + m) * (a + b + m) * x / (middle * (middle + 1))
-        for term in (even, odd):
-            upper, lower = 1 + term / upper, 1 + term / lower
-            value *= upper / lower
+        upper, lower = 1 + even / upper, 1 + even / lower
+        value *= upper / lower
+        upper, lower = 1 + odd / upper, 1 + odd / lower
+        value *= upper / lower
         if not abs(upper / lower - 1) > _LAST_FACTOR:
             break
     return value

@@ -11,7 +11,7 @@ from analysis.life.interval import Interval
 from analysis.life.model import LifeModel
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.table import Progress, no_progress
-from creepwatch.life_series import PastTest
+from creepwatch.fits.past_tests import PastTest
 from creepwatch.monitor import Monitor
 
 AGES = (0.25, 0.5, 0.75, 0.9)  # fractions of life

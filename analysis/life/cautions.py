@@ -1,9 +1,10 @@
 """Why a forecast deserves less trust. The sentences hold no running figure, so they seldom change."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from analysis.curve import CurveSoFar, Stage
-from analysis.life.model import LifeModel
+from analysis.life.model import LifeModel, Span
 from analysis.life.relation import POOR_R_SQUARED
 
 NO_MODEL = "Monkman-Grant needs a life model: make one from earlier failures with `creepwatch fit life`."
@@ -35,27 +36,25 @@ def about_model(model: LifeModel) -> Iterator[str]:
 
 def about_test(curve: CurveSoFar, rate_per_s: float, model: LifeModel) -> Iterator[str]:
     """What lies outside the range that the model has seen."""
-    rates = [failure.min_rate_per_s for failure in model.failures]
     # In primary creep a rate above the range is still on its way down.
     too_fast = faster_than_seen(rate_per_s, model) and curve.stage is not Stage.PRIMARY
-    if too_fast or rate_per_s < min(rates) / _RATE_FACTOR:
-        yield _outside("creep rate", rates, "/s")
-    stresses = [failure.stress_MPa for failure in model.failures if failure.stress_MPa is not None]
-    if stresses and curve.stress_MPa is not None:
-        low, high = min(stresses) / _STRESS_FACTOR, max(stresses) * _STRESS_FACTOR
+    if too_fast or rate_per_s < model.rates_per_s.lowest / _RATE_FACTOR:
+        yield _outside("creep rate", model.rates_per_s, "/s")
+    if (seen := model.stresses_MPa) and curve.stress_MPa is not None:
+        low, high = seen.lowest / _STRESS_FACTOR, seen.highest * _STRESS_FACTOR
         if not low <= curve.stress_MPa <= high:
-            yield _outside("stress", stresses, "MPa")
-    heats = [failure.temperature_degC for failure in model.failures if failure.temperature_degC is not None]
-    if heats and curve.temperature_degC is not None:
-        low, high = min(heats) - _TEMPERATURE_MARGIN_DEGC, max(heats) + _TEMPERATURE_MARGIN_DEGC
+            yield _outside("stress", seen, "MPa")
+    if (seen := model.temperatures_degC) and curve.temperature_degC is not None:
+        low, high = seen.lowest - _TEMPERATURE_MARGIN_DEGC, seen.highest + _TEMPERATURE_MARGIN_DEGC
         if not low <= curve.temperature_degC <= high:
-            yield _outside("temperature", heats, "°C")
+            yield _outside("temperature", seen, "°C")
 
 
 def faster_than_seen(rate_per_s: float, model: LifeModel) -> bool:
-    return rate_per_s > _RATE_FACTOR * max(failure.min_rate_per_s for failure in model.failures)
+    return rate_per_s > _RATE_FACTOR * model.rates_per_s.highest
 
 
-def _outside(what: str, seen: list[float], unit: str) -> str:
-    ends = dict.fromkeys(f"{float(f'{end:.3g}'):g}" for end in (min(seen), max(seen)))
+@lru_cache
+def _outside(what: str, seen: Span, unit: str) -> str:
+    ends = dict.fromkeys(f"{float(f'{end:.3g}'):g}" for end in seen)
     return f"The {what} is outside what the life model has seen ({' to '.join(ends)} {unit})."

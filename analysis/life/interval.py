@@ -20,4 +20,4 @@ class Interval(NamedTuple):
 
 def quantiles_of(grid: Floats, weight: Floats) -> Floats:
     """The three quantiles of a distribution that is given by its weight at each point of a rising grid."""
-    return np.asarray(np.interp(QUANTILES, (np.cumsum(weight) - weight / 2) / weight.sum(), grid))
+    return np.asarray(np.interp(QUANTILES, (weight.cumsum() - weight / 2) / weight.sum(), grid))

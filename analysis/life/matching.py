@@ -18,7 +18,7 @@ from analysis.life.trailing import WINDOW_STARTS, trailing_creep
 
 
 def _age_at(logits: Floats) -> Floats:
-    return 1 / (1 + np.exp(-logits))
+    return np.asarray(1 / (1 + np.exp(-logits)))
 
 
 # From 0.7 % to 99.9 % of life, closer together towards both ends.
@@ -67,15 +67,17 @@ class ShapeFamily:
         log_lives = np.log(lives_s) - self._mean_log_life
         self._log_life_variance = float(np.var(log_lives))
         creep = np.stack([_at_every_age(shape) for shape in shapes], axis=1)  # age, failure, window
-        self._mean = creep.mean(axis=1)
-        deviations = creep - self._mean[:, None]
+        mean = creep.mean(axis=1)
+        deviations = creep - mean[:, None]
 
         ridge = (_LEVEL_SD / _DRIFT_SD) ** 2
         self._spread = float(log_lives @ log_lives) + ridge
-        self._drift = log_lives @ deviations / self._spread
-        squares = deviations.mT @ deviations - self._spread * self._drift[:, :, None] * self._drift[:, None]
+        drift = log_lives @ deviations / self._spread
+        squares = deviations.mT @ deviations - self._spread * drift[:, :, None] * drift[:, None]
         assumed = _LEVEL_SD**2 + _form_scale(squares, self._count) * _ASSUMED_FORM_SCATTER
-        self._scatter = (squares + _ASSUMED_FAILURES * assumed) / (self._count - 1 + _ASSUMED_FAILURES)
+        scatter = (squares + _ASSUMED_FAILURES * assumed) / (self._count - 1 + _ASSUMED_FAILURES)
+        # From here on, age is the last axis.
+        self._mean, self._drift, self._scatter = mean.T.copy(), drift.T.copy(), scatter.T.copy()
 
     def match(self, curve: CurveSoFar) -> Match | None:
         """None while the curve is too short to have a shape, or if its start was not recorded."""
@@ -96,14 +98,17 @@ class ShapeFamily:
     def _compare(self, creep: Floats, noise: Floats, log_lives: Floats) -> tuple[Floats, Floats]:
         """At each age: the squared Mahalanobis distance, and half the covariance's log determinant."""
         leverage = 1 + 1 / self._count + log_lives**2 / self._spread
-        # With the residual as a border, the Cholesky factor's last row is the whitened residual.
-        bordered = np.zeros((len(_AGES), _WINDOWS + 1, _WINDOWS + 1))
-        bordered[:, :-1, :-1] = self._scatter * leverage[:, None, None] + np.diag(noise)
-        bordered[:, -1, :-1] = creep - self._mean - log_lives[:, None] * self._drift
-        bordered[:, -1, -1] = np.finfo(float).max
-        factor = np.linalg.cholesky(bordered)
-        scales = factor.diagonal(axis1=1, axis2=2)[:, :-1]
-        return (factor[:, -1, :-1] ** 2).sum(axis=1), np.log(scales.prod(axis=1))
+        # With the residual as a border, Gaussian elimination leaves minus the distance in the corner. The
+        # pivots multiply to the determinant. Done for all ages at once, this is quicker than numpy's solvers.
+        bordered = np.zeros((_WINDOWS + 1, _WINDOWS + 1, len(_AGES)))
+        bordered[:-1, :-1] = self._scatter * leverage + np.diag(noise)[:, :, None]
+        bordered[-1, :-1] = bordered[:-1, -1] = creep[:, None] - self._mean - log_lives * self._drift
+        determinant = np.ones(len(_AGES))
+        for _ in range(_WINDOWS):
+            pivot, row = bordered[0, 0], bordered[0, 1:]
+            determinant *= pivot
+            bordered = bordered[1:, 1:] - row[:, None] * (row / pivot)
+        return -bordered[0, 0], np.log(determinant) / 2
 
     def _log_prior(self, log_lives: Floats) -> Floats:
         """Any age is possible, with a loose lean towards lives like the earlier ones."""

@@ -1,9 +1,10 @@
 """A life model: the earlier failures of a material, and what follows from them."""
 
 import statistics
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from analysis.errors import AnalysisError
 from analysis.life.failure import Failure
@@ -12,6 +13,18 @@ from analysis.life.relation import MonkmanGrant, fit_monkman_grant
 
 FORMAT = "creepwatch life model"
 VERSION = 1
+
+
+class Span(NamedTuple):
+    """The range of some quantity over the earlier failures."""
+
+    lowest: float
+    highest: float
+
+
+def _span_of(values: Iterable[float | None]) -> Span | None:
+    known = [value for value in values if value is not None]
+    return Span(min(known), max(known)) if known else None
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,19 @@ class LifeModel:
     def typical_failure_strain(self) -> float | None:
         strains = [failure.failure_strain for failure in self.failures if failure.failure_strain]
         return statistics.geometric_mean(strains) if strains else None
+
+    @cached_property
+    def rates_per_s(self) -> Span:
+        rates = [failure.min_rate_per_s for failure in self.failures]
+        return Span(min(rates), max(rates))
+
+    @cached_property
+    def stresses_MPa(self) -> Span | None:
+        return _span_of(failure.stress_MPa for failure in self.failures)
+
+    @cached_property
+    def temperatures_degC(self) -> Span | None:
+        return _span_of(failure.temperature_degC for failure in self.failures)
 
     @cached_property
     def shapes(self) -> ShapeFamily | None:

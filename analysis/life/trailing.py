@@ -16,6 +16,8 @@ _CUBIC = np.vander(_ACROSS, 4)
 _OFF_CUBIC = np.eye(len(_ACROSS)) - _CUBIC @ np.linalg.pinv(_CUBIC)
 # Noise in a creep test is correlated, so a window counts as only this many independent readings.
 _INDEPENDENT_READINGS = 4
+# The variance of a window's slope, for each unit of the sum of its squared residuals.
+_VARIANCE_PER_SQUARE = 3 / len(_ACROSS) / _INDEPENDENT_READINGS / _HALF_WIDTHS**2
 # Far below any sensor's resolution. It keeps the logarithm of a flat curve finite.
 _LEAST_STRAIN = 1e-12
 
@@ -27,8 +29,8 @@ def trailing_creep(t: Floats, strain: Floats, now: float | Floats) -> tuple[Floa
     """
     samples = np.interp(np.multiply.outer(now, _SAMPLED_AT), t, strain)
     creep = samples @ _SLOPE / _HALF_WIDTHS
-    roughness = ((samples @ _OFF_CUBIC) ** 2).mean(axis=-1)
-    variance = 3 * roughness / _INDEPENDENT_READINGS / _HALF_WIDTHS**2 + _LEAST_STRAIN**2
+    off_cubic = samples @ _OFF_CUBIC
+    variance = np.vecdot(off_cubic, off_cubic) * _VARIANCE_PER_SQUARE + _LEAST_STRAIN**2
     # A rate that is lost in the noise is taken to be as large as the noise, and wholly uncertain.
     squared = np.maximum(creep, 0) ** 2 + variance
     return np.log(squared) / 2, variance / squared

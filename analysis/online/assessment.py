@@ -121,7 +121,7 @@ class Assessment:
     def _is_steady(self, rates: Rates) -> bool:
         """Creep is secondary from when its rate stops falling, until it has clearly fallen again."""
         if self.stage is Stage.SECONDARY:
-            _, per_s, error = rates.windows[max(STEADY_LAGS)]
+            per_s, error = rates.windows[max(STEADY_LAGS)]
             return bool(per_s[-1] + 2 * error[-1] > NO_LONGER_STEADY * self.steady_per_s)
         self.steady_per_s = self.lowest.per_s if self.lowest else 0.0
         return bool(self.lowest) and any(_has_levelled(rates, *pair) for pair in STEADY_LAGS.items())
@@ -129,7 +129,7 @@ class Assessment:
 
 def _has_levelled(rates: Rates, width: int, lag: int) -> bool:
     """Whether the rate has surely fallen less than primary creep would since `lag` cells ago."""
-    _, per_s, error = rates.windows[width]
+    per_s, error = rates.windows[width]
     now, before = per_s[-1], per_s[-1 - lag]
     allowed = (1 - lag / (CELLS - width / 2)) ** -LEVEL_EXPONENT
     if not (before + 2 * error[-1] < allowed * now and before > PRECISE * error[-1]):

@@ -27,11 +27,16 @@ UNREPEATED = 0.5  # of a correction, which is in doubt after one period
 
 
 @cache
-def _roughness_operator(end: int) -> Floats:
-    """Takes any smooth creep curve out of a series, from a logarithmic start to a steep end."""
+def _smooth_curves(end: int) -> Floats:
+    """Orthonormal columns that make up any smooth creep curve, from a logarithmic start to a steep end."""
     x = CENTRES[SKIPPED:end] / CENTRES[end]
-    smooth, _ = np.linalg.qr(np.column_stack([np.log(x), *(x**n for n in (0, 0.5, 1, 2, 6, 18, 54))]))
-    return np.asarray(np.eye(len(x)) - smooth @ smooth.T)
+    return np.linalg.qr(np.column_stack([np.log(x), *(x**n for n in (0, 0.5, 1, 2, 6, 18, 54))])).Q
+
+
+def _roughness(cells: Floats, end: int) -> Floats:
+    """What no smooth creep curve explains of these cells, or of each row of them."""
+    fitted, smooth = cells[..., SKIPPED:end], _smooth_curves(end)
+    return fitted - fitted @ smooth @ smooth.T
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,9 @@ def find_disturbance(points: Floats, strain: Floats, period_s: float, bent: bool
     """`strain` is that of the points by cell, and `bent` says that it may end in tertiary creep."""
     periods = (points[TIME, -1] - points[TIME, 0]) / period_s
     end = BEFORE_BEND if bent and periods < FEW_PERIODS else CELLS - SKIPPED
-    roughness = _roughness_operator(end)
     at_points = _expected_effects(points, abs(strain[CELLS // 2]))
-    causes = np.array([cell_means(points[TIME], row) for row in at_points])
-    rough_causes, rough_strain = causes[:, SKIPPED:end] @ roughness, strain[SKIPPED:end] @ roughness
+    causes = cell_means(points[TIME], at_points)
+    rough_causes, rough_strain = _roughness(causes, end), _roughness(strain, end)
     strengths, directions = np.linalg.eigh(rough_causes @ rough_causes.T)
     strengths = np.maximum(strengths, 0.0)
     evidence = directions.T @ (rough_causes @ rough_strain)
@@ -69,7 +73,8 @@ def find_disturbance(points: Floats, strain: Floats, period_s: float, bent: bool
     in_cells = effects @ causes
     # Until a wave has come round again, a slow drift can pass for it.
     unrepeated = UNREPEATED / max(periods, 1.0) ** 2
-    return Disturbance(effects @ at_points, in_cells, np.vstack([spread.T @ causes, unrepeated * in_cells]))
+    doubt = np.concatenate([spread.T @ causes, [unrepeated * in_cells]])
+    return Disturbance(effects @ at_points, in_cells, doubt)
 
 
 def _expected_effects(points: Floats, strain: float) -> Floats:
@@ -78,21 +83,22 @@ def _expected_effects(points: Floats, strain: float) -> Floats:
     wave = max(DAILY_WAVE, DAILY_WAVE_SHARE * strain)
     rows = []
     if temperature is not None:
-        rows.append(PER_KELVIN * (temperature - temperature.mean()))
+        rows.append(PER_KELVIN * temperature)
         wave *= WAVE_BESIDE_TEMPERATURE
-    if stress is not None and (mean_MPa := stress.mean()):
-        rows.append(ELASTIC_SHARE * strain * (stress / mean_MPa - 1))
-    phases = points[COSINE : SINE + 1]
-    return np.vstack([*rows, wave * (phases - phases.mean(axis=1, keepdims=True))])
+    if stress is not None and (mean_MPa := stress.sum() / len(stress)):
+        rows.append(ELASTIC_SHARE * strain / mean_MPa * stress)
+    effects = np.array([*rows, wave * points[COSINE], wave * points[SINE]])
+    return np.asarray(effects - effects.sum(axis=1, keepdims=True) / effects.shape[1])
 
 
 def _filled(t_s: Floats, values: Floats) -> Floats | None:
     """The values with the missing ones filled in, or None if most are missing or all are the same."""
-    known = values == values
-    if 2 * np.count_nonzero(known) < len(values):
+    missing = np.isnan(values)
+    count = np.count_nonzero(missing)
+    if 2 * count > len(values):
         return None
-    filled = np.asarray(np.interp(t_s, t_s[known], values[known]))
-    return filled if filled.max() > filled.min() else None
+    filled = np.interp(t_s, t_s[~missing], values[~missing]) if count else values
+    return filled if np.count_nonzero(filled != filled[0]) else None
 
 
 def _long_run_variance(residual: Floats) -> float:

@@ -1,5 +1,6 @@
 """The curve on an even grid over its age, on which every window is a fixed share of that age."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -8,21 +9,23 @@ from analysis.arrays import Floats
 
 CELLS = 144
 CENTRES = (np.arange(CELLS) + 0.5) / CELLS
+_EDGES = np.arange(CELLS + 1) / CELLS
 _NODES_PER_CELL = 3
 _NODES = (np.arange(CELLS * _NODES_PER_CELL) + 0.5) / (CELLS * _NODES_PER_CELL)
 _MEAN = np.full(_NODES_PER_CELL, 1 / _NODES_PER_CELL)
 
 
-def cell_means(t_s: Floats, values: Floats) -> Floats:
-    """The mean, in each cell from the first time to the last, of straight lines between the points."""
-    nodes = np.interp(t_s[0] + _NODES * (t_s[-1] - t_s[0]), t_s, values)
-    return np.asarray(nodes.reshape(CELLS, -1) @ _MEAN)
+def cell_means(t_s: Floats, rows: Iterable[Floats]) -> Floats:
+    """For each row of values: the mean, in each cell, of straight lines between the points."""
+    nodes_s = t_s[0] + _NODES * (t_s[-1] - t_s[0])
+    nodes = np.concatenate([np.interp(nodes_s, t_s, values) for values in rows])
+    return np.asarray(nodes.reshape(-1, _NODES_PER_CELL) @ _MEAN).reshape(-1, CELLS)
 
 
 def records_before_cells(t_s: Floats, count: Floats) -> Floats:
     """How many records lie before each edge of a cell."""
-    edges = t_s[0] + np.arange(CELLS + 1) / CELLS * (t_s[-1] - t_s[0])
-    return np.asarray(np.interp(edges, t_s, np.cumsum(count) - count / 2))
+    edges_s = t_s[0] + _EDGES * (t_s[-1] - t_s[0])
+    return np.asarray(np.interp(edges_s, t_s, count.cumsum() - count / 2))
 
 
 @cache
@@ -34,7 +37,9 @@ def slope_weights(width: int) -> Floats:
 
 def quantile(values: Floats, share: float) -> float:
     """The value with this share of the others below it; many times quicker than numpy's on short arrays."""
-    return float(np.sort(values)[int(share * (len(values) - 1) + 0.5)])
+    ordered = values.copy()
+    ordered.sort()
+    return float(ordered[int(share * (len(values) - 1) + 0.5)])
 
 
 def unevenness(cells: Floats) -> float:

@@ -51,7 +51,7 @@ def detect_onset(rates: Rates, now_s: float, settled_s: float, creep: float) -> 
     first = max(math.ceil((settled_s - rates.time_of(0)) / rates.cell_s), 0)
     if rates.count.sum() < LEAST_RECORDS:
         return None
-    if first <= FITTED_FROM and (turn := fit_turn(rates)) and _has_turned(rates, turn):
+    if first <= FITTED_FROM and (turn := fit_turn(rates, TURN_SIGNIFICANT)) and _has_turned(rates, turn):
         onset = locate_onset(rates, turn.base, now_s)
         bumps = _bumps(rates, first, CELLS - turn.length, creep)
         if turn.gain > max(_least_gain(rates, creep, TURN_SHARE), bumps) and _has_gained(rates, onset, 0, 0):
@@ -87,7 +87,7 @@ def _secondary_before(rates: Rates, width: int, first: int) -> Rate | None:
 
     One window alone may hold a dip that a disturbance made.
     """
-    _, per_s, _ = rates.windows[width]
+    per_s = rates.windows[width].per_s
     if not per_s[-1] > max(per_s[-1 - width], 0):
         return None
     room = CELLS - width - first
@@ -103,12 +103,12 @@ def _secondary_before(rates: Rates, width: int, first: int) -> Rate | None:
 
 def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
     """Whether the last window stands clearly above the secondary rate, and the rate is still going up."""
-    _, per_s, error = rates.windows[width]
+    per_s, error = rates.windows[width]
     now, earlier = per_s[-1], per_s[-1 - width]
     latest = now + (now - max(earlier, base.per_s)) / 2
     if now < WINDOW_RISE * base.per_s or latest < RISE * base.per_s:
         return False
-    _, shortest, shortest_error = rates.windows[WIDTHS[0]]
+    shortest, shortest_error = rates.windows[WIDTHS[0]]
     if shortest[-1] + 2 * shortest_error[-1] < (now + earlier) / 2:
         return False
     cell = max(rates.cell_at(base.at_s) - BASE_WIDTH // 2, 0)
@@ -171,7 +171,7 @@ def offset_onset_s(rates: Rates, onset: Onset) -> float | None:
 
 def has_subsided(rates: Rates, onset: Onset) -> bool:
     """Whether the rate has been back near the secondary rate for a while, all of it after the detection."""
-    _, per_s, error = rates.windows[BASE_WIDTH]
+    per_s, error = rates.windows[BASE_WIDTH]
     if rates.time_of(CELLS - BASE_WIDTH) < onset.detected_s or not math.isfinite(error[-1]):
         return False
     latest = rates.latest() or 0.0

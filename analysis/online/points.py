@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import filterfalse
 
 import numpy as np
 
@@ -14,9 +15,7 @@ TIME, STRAIN, STRESS, TEMPERATURE, COSINE, SINE, COUNT = range(7)
 MOST_POINTS = 480
 KEPT_APART = 48  # the newest points are never merged
 EVEN_PARTS = 200  # older points are merged to this many over the age,
-PARTS_PER_E_FOLD = (
-    12  # and to so many more over each factor e of time, which keeps the shape of primary creep
-)
+PARTS_PER_E_FOLD = 12  # and to so many more over each factor e of time, to keep the shape of primary creep
 EARLIEST = 1e-5  # of the age
 MOST_PENDING = 256  # records
 
@@ -41,8 +40,8 @@ class Points:
         if not self.pending:
             return
         t_s, strain, stress, temperature = zip(*self.pending, strict=True)
-        phase = np.array(t_s) / self.period_s * math.tau
         count = len(t_s)
+        phase = np.fromiter(t_s, float, count) / self.period_s * math.tau
         point = (
             sum(t_s) / count,
             sum(strain) / count - self.offset,
@@ -52,7 +51,7 @@ class Points:
             np.sin(phase).sum() / count,
             count,
         )
-        self.table, self.pending = np.column_stack((self.table, point)), []
+        self.table, self.pending = np.concatenate((self.table, np.array(point)[:, None]), axis=1), []
         if self.table.shape[1] > self.most:
             self._thin()
 
@@ -68,7 +67,7 @@ class Points:
         self.offset -= size
 
     def since(self, t_s: float) -> Floats:
-        return self.table[:, np.searchsorted(self.table[TIME], t_s) :]
+        return self.table[:, self.table[TIME].searchsorted(t_s) :]
 
     def usual_temperature_degC(self) -> float | None:
         """The median over the later half of the points."""
@@ -88,5 +87,8 @@ class Points:
 
 
 def _mean(values: tuple[float, ...]) -> float:
-    known = [value for value in values if value == value]
+    """Of the values that are not missing."""
+    if not math.isnan(total := sum(values)):
+        return total / len(values)
+    known = list(filterfalse(math.isnan, values))
     return sum(known) / len(known) if known else math.nan

@@ -38,9 +38,8 @@ class Rate(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """The rate over each run of `width` cells, and its standard error."""
+    """The rate over each run of some number of cells, and its standard error."""
 
-    width: int
     per_s: Floats
     error: Floats
 
@@ -52,16 +51,13 @@ class Rates:
     t_s: Floats  # of the points
     strain: Floats
     count: Floats
+    cell_s: float
     cells: Floats  # strain by cell
     doubt: Floats  # see Disturbance
-    windows: dict[int, Windows]
+    windows: dict[int, Windows]  # by width
     resolution: float
     noise: float  # of one record
     step_cells: list[int]  # where small steps were taken off
-
-    @property
-    def cell_s(self) -> float:
-        return float(self.t_s[-1] - self.t_s[0]) / CELLS
 
     def time_of(self, cell: float) -> float:
         """When this cell begins."""
@@ -75,24 +71,24 @@ class Rates:
 
     def latest(self) -> float | None:
         """The rate over the shortest window up to now that gives it precisely, or else over the longest."""
-        for _, per_s, error in self.windows.values():
+        for per_s, error in self.windows.values():
             if abs(per_s[-1]) > PRECISE * error[-1]:
                 break
         return float(per_s[-1]) if math.isfinite(error[-1]) else None
 
     def lowest(self, steps_s: Iterable[float]) -> Rate | None:
         """The lowest credible rate. Steps were taken off at `steps_s`, each only as well as noise allowed."""
-        stepped = np.zeros(CELLS)
-        stepped[[*self.step_cells, *(self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0])]] = 1
-        _, per_s, error = self.windows[WIDTHS[-1]]
+        per_s, error = self.windows[WIDTHS[-1]]
         if not (per_s > CREDIBLE * error).any():
             return None  # among so many shorter windows, one rises by chance
+        stepped = [*self.step_cells, *(self.cell_at(t_s) for t_s in steps_s if t_s > self.t_s[0])]
         best, lowest = math.inf, None
         for width in SECONDARY_WIDTHS:
-            _, per_s, error = self.windows[width]
+            per_s, error = self.windows[width]
             at_most = np.where(per_s > CREDIBLE * error, per_s + CAUTION * error, np.inf)
-            holds_step = np.correlate(stepped, np.ones(width)) > 0
-            at_most += holds_step * STEP_NOISES * self.noise / (width * self.cell_s)
+            if stepped:
+                holds_step = np.correlate(np.bincount(stepped, minlength=CELLS), np.ones(width)) > 0
+                at_most += holds_step * STEP_NOISES * self.noise / (width * self.cell_s)
             cell = int(at_most.argmin())
             if at_most[cell] < best:
                 best, lowest = at_most[cell], Rate(float(per_s[cell]), self.time_of(cell + width / 2))
@@ -101,32 +97,36 @@ class Rates:
 
 def measure_rates(points: Floats, resolution: float, period_s: float, *, bent: bool) -> Rates | None:
     """None for too few points. `resolution` is the step of a converter or of a pump, or 0."""
-    t_s = points[TIME]
+    t_s, count = points[TIME], points[COUNT]
     if len(t_s) < LEAST_POINTS or t_s[-1] <= t_s[0]:
         return None
-    cells = cell_means(t_s, points[STRAIN])
+    (cells,) = cell_means(t_s, [points[STRAIN]])
     disturbance = find_disturbance(points, cells, period_s, bent)
     cells -= disturbance.in_cells
     strain = points[STRAIN] - disturbance.at_points
-    noise = max(_noise(t_s, strain, points[COUNT]), resolution / 2)
+    noise = max(_noise(t_s, strain, count), resolution / 2)
     step_cells = []
     if (steps := _small_steps(cells, max(2.5 * resolution, noise))) is not None:
         cells -= steps
         step_cells = np.flatnonzero(np.diff(steps)).tolist()
         strain -= np.interp(t_s, t_s[0] + CENTRES * (t_s[-1] - t_s[0]), steps)
-    records = records_before_cells(t_s, points[COUNT])
     cell_s = float(t_s[-1] - t_s[0]) / CELLS
+    windows = _windows(cells, records_before_cells(t_s, count), noise, cell_s)
+    return Rates(t_s, strain, count, cell_s, cells, disturbance.doubt, windows, resolution, noise, step_cells)
 
+
+def _windows(cells: Floats, records_before: Floats, noise: float, cell_s: float) -> dict[int, Windows]:
     windows, wobble = {}, 0.0
     for width in WIDTHS:
         per_s = np.correlate(cells, slope_weights(width)) / cell_s
-        inside = records[width:] - records[:-width]
-        scatter = noise * np.sqrt(12 / np.maximum(inside, LEAST_RECORDS)) / (width * cell_s)
+        records = records_before[width:] - records_before[:-width]
+        scatter = noise * math.sqrt(12) / (width * cell_s) / np.sqrt(np.maximum(records, LEAST_RECORDS))
         # A window twice as wide has less room to show its wobble, but has no less than white noise would.
         wobble = max(_wobble(per_s), wobble / 2**1.5)
-        error = np.where(inside >= LEAST_RECORDS, np.maximum(scatter, wobble), np.inf)
-        windows[width] = Windows(width, per_s, error)
-    return Rates(t_s, strain, points[COUNT], cells, disturbance.doubt, windows, resolution, noise, step_cells)
+        error = np.maximum(scatter, wobble)
+        error[records < LEAST_RECORDS] = np.inf
+        windows[width] = Windows(per_s, error)
+    return windows
 
 
 def _noise(t_s: Floats, strain: Floats, count: Floats) -> float:

@@ -19,12 +19,17 @@ class Record(NamedTuple):
 
 def records_of(t_s: ArrayLike, *columns: ArrayLike | None) -> Iterator[Record]:
     """The records in a block of columns. A column of None, and an infinite value, count as missing."""
-    times = np.atleast_1d(np.asarray(t_s, float))
-    table = np.full((len(Record._fields), len(times)), np.nan)
-    for row, column in zip(table, (times, *columns), strict=False):
-        if column is not None:
-            if np.size(column) != len(times):
-                raise AnalysisError(f"There are {len(times)} times but {np.size(column)} values.")
-            row[:] = column
-    table[np.isinf(table)] = np.nan
-    return map(Record._make, zip(*table.tolist(), strict=True))
+    times = _numbers(t_s)
+    table = [[math.nan] * len(times) if column is None else _numbers(column) for column in columns]
+    for values in table:
+        if len(values) != len(times):
+            raise AnalysisError(f"There are {len(times)} times but {len(values)} values.")
+    return map(Record, times, *table)
+
+
+def _numbers(column: ArrayLike) -> list[float]:
+    """In plain Python, since the daemon brings one record at a time, and numpy is slow for so few."""
+    values: list[float] = np.asarray(column, float).ravel().tolist()
+    if math.isfinite(sum(values)):
+        return values
+    return [value if math.isfinite(value) else math.nan for value in values]

@@ -3,42 +3,56 @@
 import base64
 import dataclasses
 import math
+from collections.abc import Callable
 from enum import Enum
 from functools import cache
 from types import UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from analysis.arrays import Floats
+
 _BYTES = "<f8"
-_fields_of = cache(get_type_hints)
+
+Unpacker = Callable[[Any], Any]
 
 
 def pack(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {field.name: pack(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, (tuple, list)):
+        return list(map(pack, value))
     if isinstance(value, np.ndarray):
         return {
             "shape": list(value.shape),
             "base64": base64.b64encode(value.astype(_BYTES).tobytes()).decode(),
         }
-    if isinstance(value, list | tuple):
-        return [pack(item) for item in value]
     if isinstance(value, Enum):
         return value.value
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+    if dataclasses.is_dataclass(value):
+        return {name: pack(field) for name, field in vars(value).items()}
+    return value
 
 
-def unpack(kind: Any, value: Any) -> Any:
-    """The inverse of `pack`, for a value of this annotated type."""
+@cache
+def unpacker(kind: Any) -> Unpacker:
+    """The inverse of `pack` for values of this annotated type, which is slow to inspect for each of them."""
+    if kind == Floats:
+        return _unpack_array
     if isinstance(kind, UnionType):
-        return None if value is None else unpack(get_args(kind)[0], value)
+        present = unpacker(get_args(kind)[0])
+        return lambda value: None if value is None else present(value)
     if get_origin(kind) is list:
-        return [unpack(get_args(kind)[0], item) for item in value]
-    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
-        return kind(**{name: unpack(each, value[name]) for name, each in _fields_of(kind).items()})
-    if isinstance(value, dict):
-        return np.frombuffer(base64.b64decode(value["base64"]), _BYTES).reshape(value["shape"]).astype(float)
+        item = unpacker(get_args(kind)[0])
+        return lambda values: list(map(item, values))
+    if issubclass(kind, (float, int, Enum)):
+        return cast(Unpacker, kind)
+    fields = {name: unpacker(each) for name, each in get_type_hints(kind).items()}
     if issubclass(kind, tuple):
-        return kind(*(unpack(*pair) for pair in zip(_fields_of(kind).values(), value, strict=True)))
-    return kind(value)
+        return lambda values: kind(*[field(v) for field, v in zip(fields.values(), values, strict=True)])
+    return lambda values: kind(**{name: field(values[name]) for name, field in fields.items()})
+
+
+def _unpack_array(packed: dict[str, Any]) -> Floats:
+    return np.frombuffer(base64.b64decode(packed["base64"]), _BYTES).reshape(packed["shape"]).astype(float)

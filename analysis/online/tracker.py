@@ -15,7 +15,7 @@ from analysis.online.history import History
 from analysis.online.points import COUNT, STRAIN, TIME, Points
 from analysis.online.rates import Rates
 from analysis.online.record import Record, records_of
-from analysis.online.state import pack, unpack
+from analysis.online.state import pack, unpacker
 from analysis.online.update import Update
 
 STATE_VERSION = 1
@@ -86,7 +86,7 @@ class Tracker:
                 "Feed it the test's records again."
             )
         try:
-            self._memory = unpack(_Memory, state)
+            self._memory = unpacker(_Memory)(state)
         except (KeyError, TypeError, ValueError) as error:
             raise AnalysisError("The tracker's saved state is damaged. Feed it the records again.") from error
 

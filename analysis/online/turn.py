@@ -35,8 +35,11 @@ class Turn(NamedTuple):
     rate_per_s: float  # its rate now
 
 
-def fit_turn(rates: Rates) -> Turn | None:
-    """The least-squares fit of a trend with a parabola on its end, given enough records."""
+def fit_turn(rates: Rates, least_errors: float) -> Turn | None:
+    """The least-squares fit of a trend with a parabola on its end.
+
+    None for too few records, or where their scatter alone keeps the gain within so many standard errors.
+    """
     records = _records_per_cell(rates, len(_X))
     if records * len(_X) < LEAST_RECORDS:
         return None
@@ -45,11 +48,14 @@ def fit_turn(rates: Rates) -> Turn | None:
     best = int(scores.argmax())
     weights, length = _TURNS_OFF_TREND[best] / _NORMS[best] ** 2, LENGTHS[best]
     gain = float(weights @ cells)
-    without = cells - gain * _TURNS[best]
-    residual = _OFF_TREND @ without
-    per_s = (_TREND_SLOPES @ (_TREND_FIT @ without) + 2 * gain * _SINCE[best] / length) / rates.cell_s
-    lowest = len(_X) - 1 - length + int(per_s[-1 - length :].argmin())
     scatter = rates.noise / math.sqrt(min(records, _records_per_cell(rates, length)))
+    if scores[best] < least_errors * scatter:
+        return None
+    without = cells - gain * _TURNS[best]
+    trend = _TREND_FIT @ without
+    residual = without - _TREND @ trend
+    per_s = (_TREND_SLOPES @ trend + 2 * gain * _SINCE[best] / length) / rates.cell_s
+    lowest = len(_X) - 1 - length + int(per_s[-1 - length :].argmin())
     return Turn(
         length,
         gain,
