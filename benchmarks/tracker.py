@@ -21,6 +21,9 @@ from tests.analysis.curves import DAY, anchor, daily_wave, with_stress
 YEAR = 365 * DAY
 TIMED_UPDATES = 30
 REPEATS = 7
+# Records fed before each timed update, which is about all that lie between two updates in year 1. It is the
+# same at every age, since the longer other work has run, the less of an update the processor's caches hold.
+LEAD_IN = 400
 
 
 def update_ms(years=(1, 10)):
@@ -32,27 +35,33 @@ def update_ms(years=(1, 10)):
     for year in years:
         until = int(t_s.searchsorted(year * YEAR))
         monitor.feed(*curve.rows(slice(fed, until)).columns)
-        fed, starts[year] = until, (copy.deepcopy(monitor), until)
-    costs = {year: [] for year in years}
+        fed, starts[year] = until, list(_before_updates(copy.deepcopy(monitor), curve, until))
+    costs_s = {year: [] for year in years}
     # In turns, so that a busy spell of the computer falls on all ages alike.
     for _ in range(REPEATS):
-        for year, (start, first) in starts.items():
-            costs[year] += _update_costs_s(copy.deepcopy(start), curve, first)
-    return {year: 1000 * median(each) for year, each in costs.items()}
+        for turn in zip(*starts.values(), strict=False):
+            for year, (state, row) in zip(years, turn, strict=True):
+                monitor.restore(state)
+                costs_s[year].append(_update_cost_s(monitor, curve, row))
+    return {year: 1000 * median(each) for year, each in costs_s.items()}
 
 
-def _update_costs_s(monitor, curve, first):
-    """Each update is brought by one record, after a block of those that bring none."""
+def _before_updates(monitor, curve, first):
+    """For each of the next updates: the state LEAD_IN records before it, and the row that brings it."""
     scout = copy.deepcopy(monitor)
     lines = scout.feed(*curve.rows(slice(first, int(first * 1.008**TIMED_UPDATES))).columns)
-    costs_s = []
-    for row in curve.t_s.searchsorted([line["t_s"] for line in lines]):
-        monitor.feed(*curve.rows(slice(first, row)).columns)
-        columns, first = curve.rows(slice(row, row + 1)).columns, row + 1
-        started = time.process_time()
-        monitor.feed(*columns)
-        costs_s.append(time.process_time() - started)
-    return costs_s
+    for row in curve.t_s.searchsorted([line["t_s"] for line in lines[1:]]):
+        monitor.feed(*curve.rows(slice(first, row - LEAD_IN)).columns)
+        first = row - LEAD_IN
+        yield monitor.state(), row
+
+
+def _update_cost_s(monitor, curve, row):
+    monitor.feed(*curve.rows(slice(row - LEAD_IN, row)).columns)
+    columns = curve.rows(slice(row, row + 1)).columns
+    started = time.process_time()
+    (_,) = monitor.feed(*columns)
+    return time.process_time() - started
 
 
 def replay_s(records):
