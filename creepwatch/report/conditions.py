@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from creepwatch.report.gaps import Gap
 from creepwatch.store.entities import CreepTest
+from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import Records
 
 
@@ -47,6 +48,14 @@ def conditions_of(test: CreepTest, records: Records) -> list[Condition]:
         Condition("temperature", "°C", records.column("temperature_degC"), setup.temperature_band_degC),
         Condition("humidity", "%", records.column("humidity_pct"), setup.humidity_band_pct),
     ]
+
+
+def stated_stress_MPa(reader: StoreReader, test: CreepTest) -> float | None:
+    """That of the specimen's load and area, or else the one that the test was imported with."""
+    if test.specimen.stress_MPa is not None or test.setup.rig_kind != "imported":
+        return test.specimen.stress_MPa
+    stated = (event.details.get("stress_MPa") for event in reader.events(test) if event.kind == "imported")
+    return next(stated, None)
 
 
 def held_values(

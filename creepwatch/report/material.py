@@ -15,6 +15,7 @@ from creepwatch.fits.epoxy import burgers_report
 from creepwatch.fits.findley import findley_report
 from creepwatch.fits.report import Entry
 from creepwatch.quantities import say_duration
+from creepwatch.report.conditions import stated_stress_MPa
 from creepwatch.report.material_values import Chart, Kind, Line, MaterialModel, Result
 from creepwatch.report.sample import sample_since_loading
 from creepwatch.store.entities import CreepTest
@@ -78,8 +79,7 @@ def _stress_MPa(reader: StoreReader, test: CreepTest, held: Records) -> float:
     measured = held.column("stress_MPa")
     if np.isfinite(measured).any():
         return abs(float(np.nanmedian(measured)))
-    stated = (event.details.get("stress_MPa") for event in reader.events(test) if event.kind == "imported")
-    if stress_MPa := test.specimen.stress_MPa or next(stated, None):
+    if stress_MPa := stated_stress_MPa(reader, test):
         return abs(stress_MPa)
     raise AnalysisError("the stress is not known: it takes the load and the specimen's cross-section")
 

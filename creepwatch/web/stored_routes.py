@@ -10,6 +10,7 @@ from analysis.life.model import LifeModel
 from creepwatch.daemon.aside import aside
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.outlook import say_basis, say_outlook
+from creepwatch.report.conditions import stated_stress_MPa
 from creepwatch.report.material_values import MaterialModel
 from creepwatch.store.entities import CreepTest, Event
 from creepwatch.store.reader import StoreReader
@@ -27,8 +28,8 @@ class Summary(BaseModel):
     load_level: float | None
 
     @classmethod
-    def of(cls, test: CreepTest, now: float) -> Self:
-        stress_MPa, load_level = test.specimen.stress_MPa, test.specimen.load_level
+    def of(cls, reader: StoreReader, test: CreepTest, now: float) -> Self:
+        stress_MPa, load_level = stated_stress_MPa(reader, test), test.specimen.load_level
         return cls(test=test, under_load_s=test.elapsed_s(now), stress_MPa=stress_MPa, load_level=load_level)
 
 
@@ -51,7 +52,7 @@ def stored_router(runtime: Runtime, library: Library) -> APIRouter:
         now = runtime.station.timeline.now()
         with runtime.store.reader() as reader:
             ordered = sorted(reader.tests(), key=lambda test: (test.ended_at is not None, -test.armed_at))
-        return [Summary.of(test, now) for test in ordered]
+            return [Summary.of(reader, test, now) for test in ordered]
 
     @router.get("/{test_id}")
     def detail(test_id: StoredId) -> Detail:
@@ -59,7 +60,7 @@ def stored_router(runtime: Runtime, library: Library) -> APIRouter:
         with library.opened(test_id) as (reader, test):
             update = _latest_update(reader, test)
             return Detail(
-                **dict(Summary.of(test, now)),
+                **dict(Summary.of(reader, test, now)),
                 records=reader.record_count(test),
                 forecast=update,
                 outlook=say_outlook(test, update, now),
