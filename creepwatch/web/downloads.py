@@ -8,7 +8,6 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 
 from creepwatch.daemon.aside import aside
 from creepwatch.daemon.runtime import Runtime
-from creepwatch.files.export import csv_chunks, file_name
 from creepwatch.report.file_name import report_file_name
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
@@ -26,6 +25,8 @@ def download_router(runtime: Runtime, library: Library) -> APIRouter:
         """Every record, as `creepwatch export` writes it. With `raw`, the sensors' raw values too."""
 
         def read(reader: StoreReader, test: CreepTest) -> tuple[str, Iterator[bytes]]:
+            from creepwatch.files.export import csv_chunks, file_name  # 2 MB that most stations never need
+
             return file_name(test, ".csv"), csv_chunks(reader, test, raw=raw)
 
         name, chunks = await library.in_turn(test_id, read)

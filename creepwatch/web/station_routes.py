@@ -8,7 +8,6 @@ from pydantic import BaseModel
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.station.status import Status
 from creepwatch.store.entities import Event
-from creepwatch.web import metrics
 from creepwatch.web.access import LOGIN_LASTS_S, Access, Right
 
 
@@ -71,6 +70,8 @@ def station_router(runtime: Runtime, access: Access) -> APIRouter:
     @router.get("/metrics", response_class=Response)
     def prometheus() -> Response:
         """The status in Prometheus's text format."""
+        from creepwatch.web import metrics  # 1 MB that most stations never need
+
         text = metrics.exposition(runtime.status(), acquiring=runtime.is_acquiring)
         return Response(text, media_type=metrics.MEDIA_TYPE)
 
