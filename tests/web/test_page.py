@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 from playwright.sync_api import expect
 
+from alerts.notice import Notice, Severity
 from creepwatch.demo.bench import LeverBench
 from creepwatch.demo.specimens import ANCHOR
 from tests.web.served import RIG, ServedLab, model_with, open_browser, watch
@@ -63,7 +64,7 @@ def fits_its_width(page):
 
 
 def test_an_operator_takes_a_test_from_arming_to_its_end(lab, visit):
-    page = visit(lab.open().server.operator_link, expected="status of 422")
+    page = visit(lab.open().server.operator_link, expected="status of 4(22|00)")
     expect(button(page, "Operator")).to_be_visible()
     assert page.url == f"{lab.url}/"
 
@@ -100,6 +101,14 @@ def test_an_operator_takes_a_test_from_arming_to_its_end(lab, visit):
     test, _, events, _ = lab.stored("A-1")
     assert (test.state, test.specimen.load_N, test.residual_capacity_N) == ("stopped", 138_160, 120_500)
     assert {"armed", "note", "unloaded", "stopped"} <= {e.kind for e in events if e.who == "technician"}
+
+    # The load is still on, and the refusal names the dialog's box in place of the command's flag.
+    lab.run_for(1)
+    dialog = act(page, "Zero", "Zero")
+    expect(dialog.get_by_role("alert")).to_contain_text("“Zero even under load”")
+    dialog.get_by_label("Zero even under load").check()
+    button(dialog, "Zero").click()
+    expect(dialog).to_be_hidden()
     assert not any("plotly" in url for url in page.requests)
 
 
@@ -118,6 +127,10 @@ def test_a_lever_frame_is_armed_with_its_own_fields(lab, visit):
     button(card, "Mark as loaded").click()
     button(dialog, "Set time zero").click()
     expect(button(card, "Unload")).to_be_visible()
+    first_zero = lab.rig("lever-1").test.time_zero
+    lab.run_for(2)
+    expect(act(page, "Move time zero", "Move time zero")).to_be_hidden()
+    assert lab.rig("lever-1").test.time_zero == pytest.approx(first_zero + 2, abs=0.5)
     specimen = lab.stored("E-1")[0].specimen
     assert specimen.stress_MPa == pytest.approx(3 * 10 * 9.81 / 40, rel=1e-3)
     assert specimen.cast_at == datetime(2026, 7, 1, 10, tzinfo=UTC).timestamp()  # the station is in Vienna
@@ -171,6 +184,20 @@ def test_a_test_is_followed_to_its_failure_and_markup_stays_text(lab, visit):
         page.get_by_role("link", name="Download CSV").click()
     assert download.value.path().read_bytes() == lab.http.get("/api/tests/1/records.csv").content
 
+    # The curve shows before Plotly has come, and where Plotly then draws it.
+    held = []
+    page.set_viewport_size({"width": 1200, "height": 900})
+    page.route("**/plotly-*", lambda route: held.append(route))
+    with page.expect_request("**/plotly-*"):
+        page.reload(wait_until="commit")
+    expect(page.locator("#curve .preview")).to_contain_text("Time under load [s]Displacement [mm]")
+    place = "(path) => { const { x, y } = path.getPointAtLength(600); return [x, y]; }"
+    preview = page.locator("#curve .preview path").last.evaluate(place)
+    held.pop().continue_()
+    mean = page.locator("#curve .scatterlayer .js-line").last
+    assert mean.evaluate(place) == pytest.approx(preview, abs=8)
+    assert page.locator("#curve .preview").count() == 0
+
 
 def test_a_reader_on_a_phone_sees_the_warning_and_needs_the_token_to_acknowledge(lab, visit):
     lab.open().arm(RIG, MARKUP, load=f"{ANCHOR.load_N} N")
@@ -212,6 +239,24 @@ def test_stale_readings_and_a_lost_connection_look_stale(lab, visit):
     lab.serve()
     expect(page.get_by_role("banner")).to_contain_text("Live")
     expect(verdicts).not_to_contain_text("Not known")
+
+
+def test_an_operator_sets_and_ends_silences(lab, visit):
+    def silences():
+        status = lab.runtime.status()
+        return [(each.kinds, each.rig, each.until - status.time, each.reason) for each in status.silences]
+
+    lab.open()
+    with lab.runtime.station.held():
+        lab.runtime.station.logbook.alerts.raise_alert(Notice("sensor_fault", Severity.WARNING, "stuck", RIG))
+    page = visit(lab.server.operator_link)
+    expect(button(page, "Operator")).to_be_visible()
+    expect(act(page, "Silence", "Silence", who="technician", length="3", reason="New cable")).to_be_hidden()
+    assert silences() == [(["sensor_fault"], RIG, pytest.approx(3 * 3600), "New cable")]
+    expect(page.locator("#alerts")).to_contain_text("silenced")
+    expect(act(page, "End the silence", "End the silence")).to_be_hidden()
+    expect(act(page, "Silence mail", "Silence")).to_be_hidden()
+    assert silences() == [([], None, pytest.approx(2 * 3600), "")]
 
 
 def test_a_dialog_left_open_does_not_act_on_the_next_test(lab, visit):

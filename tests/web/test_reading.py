@@ -7,12 +7,13 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from creepwatch.demo.specimens import ANCHOR
 from creepwatch.station.status import Status
-from creepwatch.store.entities import CreepTest, Setup, Specimen, State
+from creepwatch.store.entities import CreepTest, Event, Setup, Specimen, State
 from creepwatch.store.records import Records
 from creepwatch.store.shift import shift_times
 from creepwatch.store.store import Store
 from creepwatch.web import series
 from creepwatch.web.history import stage_starts
+from creepwatch.web.stored_routes import Summary
 from tests.web import stock
 from tests.web.served import RIG, ServedLab, model_with
 
@@ -50,6 +51,15 @@ def test_tests_are_listed_running_first_and_described(lab):
     assert year["stress_MPa"] == pytest.approx(100_000 / (np.pi * 16 * 75))
     assert lab.get("/api/tests/1")["basis"]
     assert {"armed", "holding", "gap"} <= {event["kind"] for event in lab.get("/api/tests/1/events")}
+
+
+def test_an_imported_test_has_the_stress_that_it_was_imported_with(tmp_path):
+    test = CreepTest("a", "imported", State.FAILED, 0, Specimen(), Setup("imported"))
+    with Store(tmp_path) as store, store.reader() as reader:
+        store.create_test(test)
+        store.add(Event(0, "imported", "", test_id=test.id, details={"stress_MPa": 80.0}))
+        store.commit()
+        assert Summary.of(reader, test, 0).stress_MPa == 80
 
 
 def test_a_year_is_thinned_and_keeps_its_spike_and_its_failure(lab):
@@ -212,7 +222,7 @@ def test_openapi_describes_every_json_answer_and_no_page_needs_the_internet(lab)
 
 
 def test_plotly_is_packed_for_a_browser_on_another_computer(lab):
-    address = lab.http.get("/tests/1").text.partition('<script defer src="')[2].partition('"')[0]
+    address = lab.http.get("/tests/1").text.partition('data-plotly="')[2].partition('"')[0]
     near, far = lab.http.get(address), lab.http.get(address, headers={"X-Forwarded-For": "192.0.2.1"})
     assert far.content == near.content
     assert far.num_bytes_downloaded < near.num_bytes_downloaded / 2

@@ -6,6 +6,9 @@ import { amount, check, field, openDialog } from "./dialog.js";
 import { h } from "./dom.js";
 import { live } from "./live.js";
 
+// As in creepwatch/station/run.py.
+const TIME_ZERO_OPEN_S = 3600;
+
 /** With `onlyTest`, just what concerns the rig's present or last test. */
 export function rigButtons(rig, { onlyTest = false } = {}) {
   const state = rig.running ? rig.test.state : "free";
@@ -13,6 +16,7 @@ export function rigButtons(rig, { onlyTest = false } = {}) {
     [!onlyTest && ["free", "failed"].includes(state), "Arm a test", arm],
     [state === "armed" || (!onlyTest && state === "free"), "Zero", zero],
     [["armed", "loading"].includes(state), "Mark as loaded", loaded],
+    [state === "holding" && rig.test.under_load_s < TIME_ZERO_OPEN_S, "Move time zero", moveTimeZero],
     [rig.test, "Add a note", note],
     [state === "holding", "Unload", unload],
     [state !== "free", "Stop", stop],
@@ -38,8 +42,9 @@ const zero = (rig) =>
   openDialog({
     title: `Zero the sensors of ${rig.name}?`,
     text: "The deformation sensors' present readings become their zero. There must be no load on.",
+    fields: check("force", "Zero even under load"),
     confirm: "Zero",
-    submit: (values) => act(rig, "zero", values),
+    submit: ({ who, force }) => act(rig, "zero", { who, force: Boolean(force) }),
   });
 
 const loaded = (rig) =>
@@ -47,6 +52,15 @@ const loaded = (rig) =>
     title: `Mark ${named(rig)} as loaded?`,
     text: "Time zero is set to now. Use this where the full load is on and was not recognised.",
     confirm: "Set time zero",
+    isFinal: true,
+    submit: (values) => act(rig, "loaded", values),
+  });
+
+const moveTimeZero = (rig) =>
+  openDialog({
+    title: `Move time zero of ${named(rig)} to now?`,
+    text: "Use this where a pause in loading was taken for the full load. The analysis starts over.",
+    confirm: "Move time zero",
     isFinal: true,
     submit: (values) => act(rig, "loaded", values),
   });

@@ -1,9 +1,11 @@
-// The open alerts, and acknowledging one.
+// The open alerts, and acknowledging or silencing one.
 
 import { post } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { h } from "./dom.js";
-import { icon } from "./parts.js";
+import { icon, withCode } from "./parts.js";
+import { openSilence } from "./silences.js";
+import { FAILURE_WARNINGS } from "./verdicts.js";
 import { capital, when } from "./words.js";
 
 const summary = (alert) => (alert.rig ? `${alert.rig}: ${alert.headline}` : capital(alert.headline));
@@ -12,6 +14,7 @@ export const alertList = (alerts) => alerts.length > 0 && h("ul.card.flush", nul
 
 function alertRow(alert) {
   const link = alert.test_id && `/tests/${alert.test_id}`;
+  const maySilence = !alert.silenced && !FAILURE_WARNINGS.includes(alert.kind);
   const notes = [
     `${capital(alert.severity)}, since ${when(alert.raised_at)}`,
     alert.silenced && "silenced",
@@ -30,9 +33,14 @@ function alertRow(alert) {
         link && link !== location.pathname ? h("a", { href: link }, summary(alert)) : summary(alert),
         h("small", null, notes.filter(Boolean).join(" · ")),
       ),
-      !alert.acknowledged_by && h("p.muted", null, alert.text),
+      !alert.acknowledged_by && h("p.muted", null, withCode(alert.text)),
     ),
-    !alert.acknowledged_by && h("button", { onclick: () => acknowledge(alert) }, "Acknowledge"),
+    h(
+      "span.buttons",
+      null,
+      maySilence && h("button", { "data-key": "silence", onclick: () => openSilence(alert) }, "Silence"),
+      !alert.acknowledged_by && h("button", { onclick: () => acknowledge(alert) }, "Acknowledge"),
+    ),
   );
 }
 

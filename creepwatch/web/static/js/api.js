@@ -22,15 +22,18 @@ async function request(path, options, patienceMs = PATIENCE_MS) {
 
 export const get = (path, patienceMs) => request(path, {}, patienceMs);
 
-export async function post(path, body) {
+async function act(method, path, body) {
   const headers = { Authorization: `Bearer ${token()}`, "Content-Type": "application/json" };
   try {
-    return await request(path, { method: "POST", headers, body: JSON.stringify(body) });
+    return await request(path, { method, headers, body: JSON.stringify(body) });
   } catch (error) {
     if (error.status === 401) forgetToken();
     throw error;
   }
 }
+
+export const post = (path, body) => act("POST", path, body);
+export const remove = (path, body) => act("DELETE", path, body);
 
 /** Keep a token, given alone or as its whole link, if the daemon knows it. */
 export async function offerToken(text) {

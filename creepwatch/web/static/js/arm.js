@@ -3,6 +3,7 @@
 import { get, post } from "./api.js";
 import { amount, check, field, input, openDialog, toast } from "./dialog.js";
 import { h, render } from "./dom.js";
+import { withCode } from "./parts.js";
 
 // A key of the specimen: its label, the unit that is typed, and that unit's size in the API's own.
 const AMOUNTS = {
@@ -50,7 +51,7 @@ export async function arm(rig) {
       const lines = [...plan.remarks, `Arming ${zeroing}starts recording. Apply the load afterwards.`];
       render(
         remarks,
-        lines.map((line) => h("p", null, line)),
+        lines.map((line) => h("p", null, withCode(line))),
       );
       isReviewed = true;
       form.elements.confirm.textContent = "Arm";

@@ -51,7 +51,7 @@ function within(scale, { t_s, values }, factor) {
 }
 
 /** Returns the scale of time that it has used. */
-export async function drawCurve(data) {
+export async function drawCurve(data, drawPlot = draw) {
   const { detail, series, history } = data;
   const { strain, displacement_mm } = series.quantities;
   if (!strain && !displacement_mm) {
@@ -89,7 +89,7 @@ export async function drawCurve(data) {
   ];
   const range = rangeUpToFailure(data, ...within(scale, mean, factor));
   if (range) panel("curve", `${caption} The break runs off the top; “Failure” shows it whole.`);
-  await draw(
+  await drawPlot(
     element,
     traces,
     {

@@ -1,7 +1,8 @@
 // The frame of an operator's dialog: who acts, the token where it is still needed, and refusals.
 
 import { Refusal, offerToken, token } from "./api.js";
-import { byId, h } from "./dom.js";
+import { byId, h, render } from "./dom.js";
+import { withCode } from "./parts.js";
 
 const WHO_KEY = "creepwatch.who";
 const TOAST_MS = 8000;
@@ -20,6 +21,16 @@ export const input = (name, attributes) => h("input", { name, autocomplete: "off
 export const amount = (name, attributes) =>
   input(name, { type: "number", step: "any", min: 0, ...attributes });
 export const check = (name, label) => h("label.check", null, input(name, { type: "checkbox" }), label);
+
+/** A refusal may name a command's flag, such as --keep-zero. In a dialog, that is the box named keep_zero. */
+function inTermsOf(form, message) {
+  const asBox = (found, flag) => {
+    const label = flag && form.elements[flag.replaceAll("-", "_")]?.labels[0];
+    return label ? `“${label.textContent}”` : found;
+  };
+  // The flags of a whole command stay as they are.
+  return withCode(message.replace(/`.*?`|--([a-z-]+)/g, asBox));
+}
 
 /**
  * `submit(values, form)` returns an answer, whose message is shown, or nothing to keep the dialog open.
@@ -69,7 +80,7 @@ export function openDialog({ title, text, fields = [], confirm, isFinal = false,
         dispatchEvent(new Event("acted"));
       }
     } catch (error) {
-      refusal.textContent = error instanceof Refusal ? error.message : NO_ANSWER;
+      render(refusal, error instanceof Refusal ? inTermsOf(form, error.message) : NO_ANSWER);
     }
     askForToken();
     button.disabled = false;

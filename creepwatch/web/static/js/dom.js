@@ -1,6 +1,6 @@
 // Builds and updates elements. Strings only ever become text nodes, so nobody's words can become markup.
 
-const SVG_TAGS = new Set(["svg", "path", "polyline", "polygon"]);
+const SVG_TAGS = new Set(["svg", "path", "polyline", "polygon", "text"]);
 
 export const byId = (id) => document.getElementById(id);
 

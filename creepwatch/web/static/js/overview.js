@@ -6,6 +6,7 @@ import { byId, h, render } from "./dom.js";
 import { actionsTaken, every, follow, live, refresher } from "./live.js";
 import { logList, moreButton, stageTag, verdict } from "./parts.js";
 import { rigCard } from "./rig-card.js";
+import { openSilence } from "./silences.js";
 import { stationFacts } from "./station.js";
 import { failureVerdict, recordingVerdict } from "./verdicts.js";
 import { duration, plain, when } from "./words.js";
@@ -33,6 +34,7 @@ const refreshLog = refresher(async () => {
 });
 
 byId("find").oninput = showTests;
+byId("silence").onclick = () => live.status && openSilence();
 
 follow((status) => {
   const verdicts = live.isLost ? UNKNOWN : [failureVerdict(status), recordingVerdict(status)];

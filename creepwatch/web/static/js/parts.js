@@ -27,6 +27,10 @@ export const state = (tone, text) => h(`span.state.tone-${tone}`, null, icon(ton
 export const trouble = (tone, text) => h(`p.state.trouble.tone-${tone}`, null, icon(tone), text);
 export const tag = (tone, text) => h(`span.tag.tone-${tone}`, null, text);
 
+/** The daemon's messages put a command between backticks. */
+export const withCode = (text) =>
+  text.split(/`(.*?)`/).map((part, index) => (index % 2 ? h("code", null, part) : part));
+
 /** A failure is an alarm only while the test is on its rig. Afterwards it is a result. */
 export function stageTag(stateName, stage, isCurrent) {
   const key = (stateName === "holding" && stage) || stateName;

@@ -1,9 +1,15 @@
 // What all plots share: the theme, axes, lines and marks.
 
+import { byId, h } from "./dom.js";
 import { YEAR, duration, power, timeUnit } from "./words.js";
 
-// Plotly's script is deferred, and runs after the modules, so that their requests are on the way meanwhile.
-export const plotlyLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
+/** Not asked for with the page, since running it holds a browser up for a second or two the first time. */
+export function loadPlotly() {
+  if (globalThis.Plotly) return null;
+  return new Promise((onload, onerror) =>
+    document.head.append(h("script", { src: byId("curve").dataset.plotly, onload, onerror })),
+  );
+}
 
 const LOG_TIME_TICKS = [
   [0.001, "1 ms"],
@@ -134,6 +140,9 @@ const resizing = new ResizeObserver((entries) => {
   }
 });
 
+/** In pixels. Several lines get a legend above them. */
+export const margins = (lines) => ({ l: 58, r: 18, t: lines > 1 ? 46 : 8, b: 48 });
+
 export function draw(element, traces, { xaxis, yaxis, ...layout }, { zooms = false } = {}) {
   const axis = (given) => ({
     gridcolor: wash("muted", 0.13),
@@ -147,13 +156,14 @@ export function draw(element, traces, { xaxis, yaxis, ...layout }, { zooms = fal
   const shown = traces.filter((trace) => trace && trace.y.some((value) => value != null));
   const isNarrow = element.clientWidth < 400;
   resizing.observe(element);
+  element.querySelector(".preview")?.remove();
   return Plotly.react(
     element,
     shown,
     {
       width: element.clientWidth,
       height: element.clientHeight,
-      margin: { l: 58, r: 18, t: shown.length > 1 ? 36 : 8, b: 48 },
+      margin: margins(shown.length),
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       font: { family: getComputedStyle(element).fontFamily, size: 12, color: colour("muted") },
@@ -181,7 +191,7 @@ export function draw(element, traces, { xaxis, yaxis, ...layout }, { zooms = fal
 
 /** Show a panel with this caption, and give its plot's element. */
 export function panel(id, caption, hasPlot = true) {
-  const section = document.getElementById(id);
+  const section = byId(id);
   const element = section.querySelector(".plot");
   section.hidden = false;
   section.querySelector(".caption").textContent = caption;

@@ -5,7 +5,7 @@ import { get } from "./api.js";
 import { h } from "./dom.js";
 import { refresher } from "./live.js";
 import { list, readings, stageTag, tag, trouble } from "./parts.js";
-import { badChannels, danger, silence } from "./verdicts.js";
+import { badChannels, danger, noReading } from "./verdicts.js";
 import { capital, duration } from "./words.js";
 
 const sketches = new Map();
@@ -35,7 +35,7 @@ export function rigCard(rig, alerts) {
     ),
     isCurrent && h("p.outlook", null, capital(test.outlook)),
     rig.stale
-      ? trouble(rig.running ? "critical" : "quiet", capital(silence(rig)))
+      ? trouble(rig.running ? "critical" : "quiet", capital(noReading(rig)))
       : badChannels(rig).map((channel) => trouble(sensorTone, `${channel.name}: ${channel.quality}`)),
     isCurrent &&
       test.time_zero != null &&

@@ -1,7 +1,8 @@
 // The station's instruments and health, on the overview.
 
 import { list, state } from "./parts.js";
-import { bytes, capital, count, when } from "./words.js";
+import { silenceRow } from "./silences.js";
+import { bytes, count, when } from "./words.js";
 
 export function stationFacts({ instruments, health, silences }) {
   return list("facts", [
@@ -27,12 +28,7 @@ export function stationFacts({ instruments, health, silences }) {
       health.mirror_error,
     ],
     ["Last backup", health.last_backup_at ? when(health.last_backup_at) : state("quiet", "None")],
-    ...silences.map((each) => [
-      "Silenced",
-      capital(each.kinds.join(", ").replaceAll("_", " ") || "all but failure warnings") +
-        (each.rig ? ` on ${each.rig}` : ""),
-      [`Until ${when(each.until)}`, each.who, each.reason].filter(Boolean).join(" · "),
-    ]),
+    ...silences.map(silenceRow),
   ]);
 }
 

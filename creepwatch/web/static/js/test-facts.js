@@ -1,8 +1,8 @@
 // The words and figures of a test's view. `rig` is its rig's status while the test is running, or else null.
 
 import { h } from "./dom.js";
-import { list, readings, stageTag, state, tag, trouble, verdict } from "./parts.js";
-import { danger, silence } from "./verdicts.js";
+import { list, readings, stageTag, state, tag, trouble, verdict, withCode } from "./parts.js";
+import { danger, noReading } from "./verdicts.js";
 import { capital, duration, fixed, force, plain, rate, reading, when } from "./words.js";
 
 export function about({ test }, rig) {
@@ -22,7 +22,7 @@ export function summary(detail, rig, status) {
   const lines = [
     isHolding && expected(rig.test, detail.basis, status.time),
     test.failed_at && `It failed on ${when(test.failed_at, "second")}.`,
-    isHolding && forecast?.cautions?.join(" ").replace(/`(.*?)`/g, "“$1”"),
+    isHolding && forecast?.cautions?.length > 0 && h("span", null, withCode(forecast.cautions.join(" "))),
   ];
   return h(
     `div.card.summary${rig?.stale ? ".stale" : ""}`,
@@ -31,7 +31,7 @@ export function summary(detail, rig, status) {
       `div.verdict.tone-${tone}`,
       null,
       verdict(tone, capital(rig ? rig.test.outlook : detail.outlook), [
-        rig?.stale && trouble("critical", `${capital(silence(rig))}. All this rests on older records.`),
+        rig?.stale && trouble("critical", `${capital(noReading(rig))}. All this rests on older records.`),
         ...lines,
       ]),
     ),

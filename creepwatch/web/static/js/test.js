@@ -9,7 +9,8 @@ import { drawForecast, drawMonkmanGrant, drawRate } from "./life-plots.js";
 import { actionsTaken, every, follow, live, refresher } from "./live.js";
 import { drawMaterial } from "./material.js";
 import { logList, moreButton } from "./parts.js";
-import { plotlyLoaded } from "./plot.js";
+import { loadPlotly } from "./plot.js";
+import { drawPreview } from "./preview.js";
 import { about, facts, summary } from "./test-facts.js";
 
 const FIRST_EVENTS = 15;
@@ -35,6 +36,8 @@ const lastRig = () => live.status?.rigs.find((rig) => rig.test?.id === id);
 const runningRig = () => (lastRig()?.running ? lastRig() : null);
 const progress = () => lastRig()?.test ?? {};
 const nextFrame = () => new Promise((resolve) => setTimeout(resolve));
+// A tab in the background is never painted.
+const painted = () => (document.hidden ? null : new Promise(requestAnimationFrame).then(nextFrame));
 
 function seriesQuery() {
   const [from_s, to_s] = view.span ?? (view.lastS ? [data.series.last_t_s - view.lastS] : []);
@@ -51,7 +54,7 @@ function fetchCurve() {
   return Promise.all([get(path), fetchSeries(), hasHistory ? data.history : get(`${path}/history`)]);
 }
 
-// Asked for at once, so that the daemon works while the browser reads Plotly's script.
+// Asked for at once, without waiting for the first status.
 let firstCurve = fetchCurve();
 
 const refreshCurve = refresher(async () => {
@@ -60,10 +63,15 @@ const refreshCurve = refresher(async () => {
   firstCurve = null;
   [data.detail, data.series, data.history] = await fetching;
   showWords();
-  await plotlyLoaded;
+  if (!curvesDrawn && !view.isLog) {
+    await drawCurve(data, drawPreview);
+    await painted();
+    performance.mark("curve drawn");
+  }
+  await loadPlotly();
   scale = await drawCurve(data);
   if (scale) listenForZoom();
-  if (!curvesDrawn++) performance.mark("curve drawn");
+  if (!curvesDrawn++) performance.mark("curve interactive");
   await nextFrame();
   refreshPanels(curvesDrawn);
   // The status runs a moment ahead of the store.

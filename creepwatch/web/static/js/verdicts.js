@@ -2,11 +2,11 @@
 
 import { capital, count, duration } from "./words.js";
 
-const FAILURE_WARNINGS = ["possible_failure", "failed", "failure_soon", "tertiary_onset"];
+export const FAILURE_WARNINGS = ["possible_failure", "failed", "failure_soon", "tertiary_onset"];
 
 const names = (rigs) => rigs.map((rig) => rig.name).join(", ");
 
-export const silence = (rig) =>
+export const noReading = (rig) =>
   rig.reading_age_s == null ? "no reading yet" : `no reading for ${duration(Math.round(rig.reading_age_s))}`;
 
 export const badChannels = (rig) => rig.channels.filter((channel) => channel.quality !== "good");
@@ -69,7 +69,7 @@ export function recordingVerdict({ rigs, health }) {
     .flatMap((rig) => badChannels(rig).map((channel) => `${rig.name}: ${channel.name}, ${channel.quality}`));
   const lines = [
     health.store_error && capital(health.store_error),
-    ...stale.map((rig) => `${rig.name}: ${silence(rig)}`),
+    ...stale.map((rig) => `${rig.name}: ${noReading(rig)}`),
     ...faults,
     health.records_lost > 0 && `${count(health.records_lost, "record")} lost since the last start`,
     health.mail_error && "Mail cannot be sent, and waits in the outbox",
