@@ -4,12 +4,15 @@ import csv
 import io
 import re
 from datetime import UTC, datetime
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from itertools import product
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
 from creepwatch.files.formats.dates import read_dates
+from creepwatch.files.formats.decimals import MOST_PLACES, read_decimals
 from creepwatch.files.formats.numbers import NumberReader
 from creepwatch.files.formats.spans import split_columns
 from creepwatch.files.table import Kind
@@ -69,3 +72,26 @@ def test_lines_of_unequal_length_never_make_up_for_each_other():
 def test_dates_read_back(seconds, form):
     cells = [format(datetime.fromtimestamp(each, UTC), form) for each in seconds]
     assert read_dates(column_of(cells), Kind.DATE)[:, 0].tolist() == seconds
+
+
+def test_long_numbers_are_rounded_right_even_halfway_between_two_floats():
+    random = np.random.default_rng(0)
+    floats = [*10 ** random.uniform(-3, 17, 500), *2.0 ** np.arange(-9, 58)]
+    cells = ["-0.0", "9007199254740993", "4503599627370497.5", "9" * 18, "0.000" + "9" * 17]
+    for value in floats:
+        for neighbour in np.nextafter(value, [0, np.inf]):
+            halfway = (Decimal(value) + Decimal(neighbour)) / 2
+            for digits, rounding in product((16, 17, 18 if value > 0.01 else 15), (ROUND_DOWN, ROUND_UP)):
+                cells.append(f"{Context(digits, rounding).plus(halfway):f}")
+    codes = np.array(cells, f"S{MOST_PLACES}").view(np.uint8).reshape(len(cells), -1).T
+    read = read_decimals(codes, np.array([len(cell) for cell in cells], np.uint8), ".")
+    assert [value.hex() for value in read.tolist()] == [float(cell).hex() for cell in cells]
+
+
+def test_more_digits_than_64_bits_hold_are_read_too():
+    cells = [
+        f"{start}{'9' * length}"
+        for start in ("", "-9.", "0.", "0.00", "-0.000000")
+        for length in range(1, 30)
+    ]
+    assert column_of(cells).numbers(".").tolist() == list(map(float, cells))

@@ -18,7 +18,6 @@ from creepwatch.files.table import Kind
 
 DAY_S = 86_400
 SHAPE = str.maketrans("023456789", "111111111")
-_SHAPE_OF_BYTES = bytes.maketrans(b"023456789", b"111111111")
 
 _MONTHS = (
     "jan",
@@ -92,6 +91,13 @@ def _packed(cells: Sequence[str]) -> bytes:
     return ("\0".join(cells) + "\0").encode("latin-1", "replace")
 
 
+def _shapes(packed: bytes) -> bytes:
+    """As `SHAPE` would translate them, but several times quicker."""
+    codes = np.frombuffer(packed, np.uint8)
+    is_digit = (codes - ord("0") < 10).view(np.uint8)
+    return bytes(codes - is_digit * (codes - ord("1")))
+
+
 class _Fields:
     """The fields of cells that share one shape, as `_packed` gives them."""
 
@@ -143,7 +149,7 @@ def read_dates(cells: Sequence[str], kind: Kind) -> Floats:
     """Two columns of seconds, one for each order of day and month. NaN for cells of another kind."""
     seconds = np.full((len(cells), 2), np.nan)
     packed = _packed(cells)
-    shapes = packed.translate(_SHAPE_OF_BYTES)
+    shapes = _shapes(packed)
     rows_by_shape: dict[bytes, list[int]] = defaultdict(list)
     if shapes == shapes[: len(cells[0]) + 1] * len(cells):
         groups: list[tuple[str, slice | list[int], bytes]] = [(cells[0], slice(None), packed)]
@@ -163,7 +169,7 @@ def read_dates(cells: Sequence[str], kind: Kind) -> Floats:
 def settle_order(both_ways: Floats, day_first: bool | None) -> tuple[Floats, str | None]:
     """The one reading of `read_dates` that is possible or asked for, and the doubt if there is one."""
     by_day, by_month = both_ways.T
-    if np.array_equal(by_day, by_month, equal_nan=True):
+    if (by_day == by_month).all() or np.array_equal(by_day, by_month, equal_nan=True):  # the first is quick
         return by_day, None
     impossible = np.isnan(both_ways).sum(axis=0)
     if day_first is None and impossible[0] == impossible[1]:

@@ -7,6 +7,8 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
+
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import limits
 from creepwatch.files.formats.dialect import find_delimiter, split_lines, split_spaced_header
@@ -21,7 +23,7 @@ from creepwatch.files.text import STRAY_BYTES, find_encoding, lines_of
 
 Lines = list[str]
 
-_BLOCK_CHARACTERS = 1 << 18
+_BLOCK_CHARACTERS = limits.MAX_LINE_CHARACTERS  # so that only a block's last line can be too long
 _HEAD_DATA_LINES = 300  # enough to outweigh a preamble's table of results
 _LIKE_DATA = re.compile(r'[\s",;]*[-+]?\d|[^\t,;]*(?:[\t,;]["\s]*[-+]?\d[^\t,;]*){3}')
 _BLANK_LINES = re.compile("\n\n+")
@@ -34,8 +36,8 @@ def _check_line_count(path: Path) -> None:
     if path.stat().st_size > 2 * limits.MAX_ROWS:
         feeds = returns = 0
         with path.open("rb") as file:
-            while block := file.read(1 << 22):
-                feeds += block.count(b"\n")
+            while block := file.read(_BLOCK_CHARACTERS):
+                feeds += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
                 returns += 0 if feeds else block.count(b"\r")
                 limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
 

@@ -1,5 +1,6 @@
 """Cells that stay in the bytes of their block. Making a string of each would take most of the time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, overload
 
@@ -8,14 +9,12 @@ from fastnumbers import try_array
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats
+from creepwatch.files.formats.decimals import GROUP, MOST_PLACES, Bytes, read_decimals
 
-Bytes = NDArray[np.uint8]
 Places = NDArray[np.intp]
 
 SPACES = " "
 WIDEST = 64  # bytes of a cell that are looked at together
-_EXACT_DIGITS = 15  # so many make a whole number that a float holds, and one division rounds it right
-_POWERS = np.array([float(10**exponent) for exponent in range(WIDEST)])
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _QUOTE, _LINE_END = b'"\n'
 
@@ -70,7 +69,7 @@ class Spans(Sequence[str]):
     def numbers(self, mark: str) -> Floats:
         """Exactly what `float` gives, with this decimal mark and no other. All other cells are NaN."""
         first = self[0]
-        is_plain = len(first) <= _EXACT_DIGITS and "e" not in first.lower()
+        is_plain = len(first) < MOST_PLACES and "e" not in first.lower()
         values = self._plain_numbers(mark) if is_plain else np.full(len(self), np.nan)
         others = np.isnan(values) & (self.lengths > 0) & (self.lengths < WIDEST)
         if others.any():
@@ -81,24 +80,9 @@ class Spans(Sequence[str]):
         return values
 
     def _plain_numbers(self, mark: str) -> Floats:
-        """The cells that are like -12.5, digit by digit for all at once."""
         lengths = np.minimum(self.lengths, WIDEST).astype(np.uint8)
-        places = np.arange(min(int(lengths.max()), _EXACT_DIGITS + 2) or 1, dtype=np.uint8)[:, None]
-        codes = self._window(len(places)).T.copy() * (places < lengths)
-        is_digit, is_mark = codes - ord("0") < 10, codes == ord(mark)
-        whole = np.zeros(len(self))
-        for factor, digit in zip(is_digit * np.uint8(9) + 1, (codes - ord("0")) * is_digit, strict=True):
-            whole *= factor
-            whole += digit
-        digits, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
-        negative = codes[0] == ord("-")
-        plain = (digits + marks + (negative | (codes[0] == ord("+"))) == lengths) & (marks <= 1)
-        plain &= (digits > 0) & (digits <= _EXACT_DIGITS)
-        decimals = ((lengths - 1 - places) * is_mark).max(axis=0)
-        whole /= _POWERS.take(decimals)
-        np.negative(whole, out=whole, where=negative)
-        whole[~plain] = np.nan
-        return whole
+        places = min(GROUP * math.ceil(int(lengths.max()) / GROUP) or GROUP, MOST_PLACES)
+        return read_decimals(self._window(places).T.copy(), lengths, mark)
 
 
 def _between_spaces(codes: Bytes) -> tuple[Places, Places] | None:
@@ -116,7 +100,7 @@ def _between(codes: Bytes, delimiter: int) -> tuple[Places, Places] | None:
     ends, rows = np.flatnonzero(is_line_end | (codes == delimiter)), np.count_nonzero(is_line_end)
     if len(ends) % rows or not is_line_end[ends.reshape(rows, -1)[:, -1]].all():
         return None
-    return np.r_[0, ends[:-1] + 1].reshape(rows, -1), ends.reshape(rows, -1)
+    return np.concatenate([[0], ends[:-1] + 1]).reshape(rows, -1), ends.reshape(rows, -1)
 
 
 def split_columns(text: str, delimiter: str, width: int) -> list[Spans] | None:
