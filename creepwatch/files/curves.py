@@ -90,7 +90,10 @@ def _strain(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Float
 
 
 def _median(values: Floats | None) -> float | None:
-    known = np.empty(0) if values is None else values[~np.isnan(values)]
+    if values is None:
+        return None
+    missing = np.isnan(values)
+    known = values[~missing] if missing.any() else values
     return float(np.median(known[:: 1 + len(known) // _MEDIAN_OF])) if len(known) else None
 
 
@@ -129,8 +132,9 @@ def _usable(table: Table, curve: Curve, notes: list[str]) -> Curve:
     rows = np.flatnonzero(~(no_time | no_strain))
     if len(rows) < 2:
         raise Doubt(table, "it has fewer than two rows with both a time and a strain")
-    _check_one_series(table, curve.t_s[rows], rows)
-    rows = rows[rising_rows(table, curve.t_s[rows], notes)]
+    t_s = curve.t_s if len(rows) == len(curve.t_s) else curve.t_s[rows]
+    _check_one_series(table, t_s, rows)
+    rows = rows[rising_rows(table, t_s, notes)]
     return curve if len(rows) == len(curve.t_s) and rows[0] == 0 else _select(curve, rows)
 
 
@@ -195,6 +199,12 @@ def _finished(table: Table, curve: Curve, notes: list[str]) -> Curve:
     )
 
 
+def _own_sign(table: Table, strain: Floats) -> int:
+    if said := own.fact(table, own.DIRECTION):
+        return -1 if said == "negative" else 1
+    return -1 if (_median(strain) or 0) < 0 else 1  # the first release's exports do not say
+
+
 def _own_curve(table: Table, options: ReadOptions) -> Curve:
     """The daemon has already settled the sign, the zero and the time of loading."""
     if not (loaded := own.fact(table, "loaded at")):
@@ -203,7 +213,9 @@ def _own_curve(table: Table, options: ReadOptions) -> Curve:
     notes = list(table.notes)
     curve, _ = _as_measured(table, own.fact(table, "test") or table.source, time_s, options, notes)
     failed = own.fact(table, "failed at") is not None
-    curve = replace(curve, loaded_at=utc_of(loaded, f"{table.source}: loaded at", options), failed=failed)
+    loaded_at = utc_of(loaded, f"{table.source}: loaded at", options)
+    strain = _own_sign(table, curve.strain[time_s >= 0]) * curve.strain
+    curve = replace(curve, strain=strain, loaded_at=loaded_at, failed=failed)
     whole = _finished(table, _from_loading(_usable(table, curve, []), 0.0, []), notes)
     return replace(_finished(table, _select(curve, live == 1), notes), whole=whole)
 

@@ -10,6 +10,7 @@ FORMAT_KEY = "creepwatch export format"
 FORMAT = 1
 SINCE_LOADING = "time since loading"
 LIVE = "analysed live"
+DIRECTION = "creep direction"  # "negative" where the strain, which stands as measured, falls under load
 CHANNEL = "channel "
 RAW = "raw "
 

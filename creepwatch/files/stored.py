@@ -6,7 +6,7 @@ from importlib.metadata import version
 import numpy as np
 
 from analysis.arrays import Floats
-from creepwatch.files.own import CHANNEL, FORMAT, FORMAT_KEY, LIVE, RAW, SINCE_LOADING
+from creepwatch.files.own import CHANNEL, DIRECTION, FORMAT, FORMAT_KEY, LIVE, RAW, SINCE_LOADING
 from creepwatch.files.table import Column, Kind, Table, say_date
 from creepwatch.store.entities import CreepTest, Event
 from creepwatch.store.reader import StoreReader
@@ -87,6 +87,7 @@ def _facts(test: CreepTest, events: Iterable[Event]) -> dict[str, str | None]:
         "kind of rig": test.setup.rig_kind,
         "simulated": "yes" if test.setup.simulated else None,
         "state": test.state.value,
+        DIRECTION: "negative" if test.direction < 0 else "positive",
         "material": specimen.material,
         **{name: f"{say_date(at)}Z" for name, at in moments.items() if at is not None},
         **{name: f"{amount!r} {unit}" for name, (amount, unit) in amounts.items() if amount is not None},

@@ -62,6 +62,21 @@ def test_a_stored_curve_is_what_the_tracker_was_fed(store):
     assert (curve.stress_MPa, curve.gauge_length_mm, curve.failed) == (None, 75, False)
 
 
+def test_a_test_in_compression_reads_back_positive_as_the_tracker_saw_it(cli, store, tmp_path):
+    test = CreepTest("B1", "rig-2", State.HOLDING, LOADED_AT, Specimen(), Setup("lever"))
+    test.time_zero, test.initial_strain = LOADED_AT, -0.002
+    store.create_test(test)
+    store.add_records(
+        test, Records.imported(LOADED_AT + np.arange(3.0), strain=np.array([-2, -3, -4]) / 1000)
+    )
+    assert store.commit()
+    new, old = tmp_path / "new.csv", tmp_path / "old.csv"
+    cli("export", "B1", "--data", store.folder, "--out", new)
+    old.write_bytes(new.read_bytes().replace(b"creep direction", b"not stated by earlier releases"))
+    for curve in (read_curve("B1", ReadOptions(data=store.folder)), read_curve(new), read_curve(old)):
+        assert curve.strain.tolist() == curve.in_hindsight().strain.tolist() == [0.002, 0.003, 0.004]
+
+
 @pytest.mark.parametrize("ending", FORMATS)
 def test_an_export_reads_back_the_same(cli, store, tmp_path, ending):
     path = export(cli, store, tmp_path / f"out.{ending}", "--raw")
