@@ -9,6 +9,7 @@ from creepwatch.config.rigs import SpecimenSettings
 from creepwatch.errors import CreepwatchError
 from creepwatch.files.life_models import load_life_model
 from creepwatch.quantities import say_duration
+from creepwatch.station.calibration_operations import CalibrationOperations
 from creepwatch.station.expectations import expectations
 from creepwatch.station.rig import Rig, setup_of
 from creepwatch.station.run import RunningTest
@@ -31,6 +32,7 @@ class Plan:
 class Operations:
     def __init__(self, station: Station, *, simulated: bool = False) -> None:
         self.sensors = SensorOperations(station)
+        self.calibrations = CalibrationOperations(station)
         self._station = station
         self._logbook = station.logbook
         self._simulated = simulated

@@ -1,9 +1,7 @@
-"""What an operator does to sensors: zero, calibrate, re-seat, and accept a replaced instrument."""
+"""What an operator does to sensors: zero, re-seat, and accept a replaced instrument."""
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import date
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -12,17 +10,11 @@ from creepwatch.config.channels import Channel
 from creepwatch.config.mistakes import suggest
 from creepwatch.errors import CreepwatchError
 from creepwatch.station import rest
-from creepwatch.station.adjustments import end_of_day
-from creepwatch.station.calibrating import remarks_on, turns_back
 from creepwatch.station.loading import LOAD_BEGUN
 from creepwatch.station.rig import Rig
 from creepwatch.station.station import Station, acting
-from creepwatch.store.entities import Calibration, Specimen, State, Zero
-from daq.driver import Driver, ShuntCalibrating
-from daq.errors import InstrumentError
+from creepwatch.store.entities import Specimen, State, Zero
 from daq.readings import Floats
-from daq.scaling import fit_polynomial
-from daq.units import parse_quantity, split_quantity
 
 # Where no intended load is known, more than this is "under load". An idle jack's friction is less.
 UNDER_LOAD_N = 500.0
@@ -41,7 +33,7 @@ class SensorOperations:
         return float(self._last_second(channel_name).mean())
 
     def is_moving(self, channel_name: str) -> bool:
-        channel = self._channel(channel_name)
+        channel = self._station.channel(channel_name)
         values = polyval(self._last_second(channel_name), self._adjustments.scaling(channel).coefficients)
         return rest.is_moving(np.asarray(values), channel.role)
 
@@ -85,8 +77,8 @@ class SensorOperations:
             return
         for name, raw in raw_zeros.items():
             self._adjustments.add_zero(Zero(name, self._logbook.now(), who, raw))
-        self._adopt(list(raw_zeros))
-        if any(self._channel(name).role.is_deformation for name in raw_zeros):
+        self._station.adopt_adjustments(list(raw_zeros))
+        if any(self._station.channel(name).role.is_deformation for name in raw_zeros):
             rig.sensors.start_afresh()
         if rig.run:
             rig.run.forget_baseline()
@@ -94,70 +86,6 @@ class SensorOperations:
         self._logbook.event(
             "zeroed", f"Zeroed {', '.join(raw_zeros)}", test, rig=rig.name, who=who, raw=raw_zeros
         )
-
-    def fit(
-        self,
-        channel_name: str,
-        points: Sequence[tuple[float, str]],
-        who: str,
-        *,
-        degree: int = 1,
-        due: date | None = None,
-    ) -> Calibration:
-        """A polynomial through pairs of raw value and reference, such as "5 mm". `keep` puts it in force."""
-        with self._station.held():
-            channel = self._free_channel(channel_name)
-        try:
-            unit = split_quantity(points[0][1])[1]
-            for _, reference in points:
-                parse_quantity(reference, channel.role.unit)
-            pairs = tuple((raw, parse_quantity(reference, unit)) for raw, reference in points)
-            coefficients = fit_polynomial(pairs, degree)
-        except ValueError as error:
-            raise CreepwatchError(f"The calibration of {channel.name}: {error}.") from None
-        now = self._logbook.now()
-        fitted = Calibration(channel.name, now, who, "points", unit, coefficients, pairs, self._due_at(due))
-        if turns_back(fitted):
-            raise CreepwatchError(
-                f"The calibration of {channel.name} turns back between its points. "
-                "Check them, or take a lower degree."
-            )
-        return fitted
-
-    def fit_by_shunt(self, channel_name: str, who: str, *, due: date | None = None) -> Calibration:
-        with self._station.held():
-            channel = self._free_channel(channel_name)
-            feed = self._station.feeds[channel.instrument]
-        due_at = self._due_at(due)
-
-        def shunt_gain(driver: Driver[Any, Any]) -> float:
-            if not isinstance(driver, ShuntCalibrating):
-                raise InstrumentError(f"the {feed.instrument.driver_name} driver has no shunt")
-            return driver.shunt_gain(feed.instrument.column_of(channel.name))
-
-        try:
-            gain = feed.poller.with_driver(shunt_gain)
-        except InstrumentError as error:
-            raise CreepwatchError(f"{channel.name} cannot be calibrated by shunt: {error}.") from None
-        coefficients = tuple(
-            factor * gain**power for power, factor in enumerate(channel.scaling.coefficients)
-        )
-        now = self._logbook.now()
-        return Calibration(channel.name, now, who, "shunt", channel.role.unit, coefficients, (), due_at)
-
-    def remarks_on(self, calibration: Calibration) -> list[str]:
-        """How it compares with the scaling in force."""
-        with self._station.held():
-            channel = self._channel(calibration.channel)
-            return list(remarks_on(calibration, channel, self._adjustments.scaling(channel)))
-
-    def keep(self, calibration: Calibration) -> None:
-        with acting(self._station):
-            self._free_channel(calibration.channel)
-            self._adjustments.add_calibration(calibration)
-            self._adopt([calibration.channel])
-            text = f"Calibrated {calibration.channel} by {calibration.method}"
-            self._logbook.event("calibrated", text, who=calibration.who, time=calibration.time)
 
     def begin_reseat(self, rig_name: str, channel_name: str, who: str) -> None:
         """Leave a deformation sensor out of the curve while it is moved."""
@@ -195,11 +123,13 @@ class SensorOperations:
 
     def _last_second(self, name: str) -> Floats:
         with self._station.held():
-            return self._station.feeds[self._channel(name).instrument].last_second(name, self._logbook.now())
+            return self._station.feeds[self._station.channel(name).instrument].last_second(
+                name, self._logbook.now()
+            )
 
     def _position(self, name: str, *, may_move: bool = False) -> float:
         """The raw value to take for a zero. A sensor that moves, or rests against its stop, has none."""
-        raw, channel = self.sample(name), self._channel(name)
+        raw, channel = self.sample(name), self._station.channel(name)
         scaling = self._adjustments.scaling(channel)
         low, high = scaling.valid
         if not low <= (value := scaling.unzeroed(raw)) <= high:
@@ -224,35 +154,10 @@ class SensorOperations:
             crept = run.test.direction * (rate or 0) * (self._logbook.now() - float(last.time[0]))
         return float(last.values[0, sensors.names.index(name)]) + crept * sensors.length_mm
 
-    def _due_at(self, due: date | None) -> float | None:
-        due_at = None if due is None else end_of_day(due, self._logbook.letterhead.zone)
-        if due_at is not None and due_at < self._logbook.now():
-            raise CreepwatchError(f"The next calibration cannot be due on {due}, which is past.")
-        return due_at
-
-    def _adopt(self, channels: Sequence[str]) -> None:
-        for rig in self._station.rigs.values():
-            rig.adopt_adjustments(channels)
-
-    def _channel(self, name: str) -> Channel:
-        channels = self._station.lab.channels
-        if name not in channels:
-            raise CreepwatchError(f'There is no channel "{name}". {suggest(name, channels)}')
-        return channels[name]
-
     def _channel_of(self, rig: Rig, name: str) -> Channel:
         if name not in rig.sensors.names:
             raise CreepwatchError(f'{rig.name} has no channel "{name}". {suggest(name, rig.sensors.names)}')
-        return self._channel(name)
-
-    def _free_channel(self, name: str) -> Channel:
-        channel = self._channel(name)
-        for test in self._station.running():
-            # A room's thermometer serves several tests, and would never be free.
-            needs_rest = channel.role.is_deformation or channel.role.is_load
-            if needs_rest and any(sensor.name == name for sensor in test.setup.sensors):
-                raise CreepwatchError(f'{name} is in use by "{test.name}". Calibrate it between tests.')
-        return channel
+        return self._station.channel(name)
 
 
 def _sign_of_load(rig: Rig) -> str | None:

@@ -4,11 +4,11 @@ import logging
 import math
 import sqlite3
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from alerts.notice import Notice, Severity
-from creepwatch.config.channels import Instrument
+from creepwatch.config.channels import Channel, Instrument
 from creepwatch.config.lab import Lab
 from creepwatch.config.mistakes import suggest
 from creepwatch.errors import CreepwatchError
@@ -66,6 +66,15 @@ class Station:
         if name not in self.rigs:
             raise NoSuchRig(f'There is no rig "{name}". {suggest(name, self.rigs)}')
         return self.rigs[name]
+
+    def channel(self, name: str) -> Channel:
+        if name not in self.lab.channels:
+            raise CreepwatchError(f'There is no channel "{name}". {suggest(name, self.lab.channels)}')
+        return self.lab.channels[name]
+
+    def adopt_adjustments(self, channels: Sequence[str]) -> None:
+        for rig in self.rigs.values():
+            rig.adopt_adjustments(channels)
 
     @property
     def is_behind(self) -> bool:

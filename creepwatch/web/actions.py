@@ -66,7 +66,7 @@ def _test_routes(router: APIRouter, runtime: Runtime) -> None:
 
 
 def _sensor_routes(router: APIRouter, runtime: Runtime) -> None:
-    sensors = runtime.operations.sensors
+    sensors, calibrations = runtime.operations.sensors, runtime.operations.calibrations
 
     @router.post("/rigs/{rig}/zero")
     def zero(rig: str, body: bodies.ZeroRequest) -> bodies.Zeroed:
@@ -101,13 +101,13 @@ def _sensor_routes(router: APIRouter, runtime: Runtime) -> None:
     def calibrate(channel: str, body: bodies.CalibrationRequest) -> bodies.Calibrated:
         """Calibrate through reference points, or by shunt."""
         if body.shunt:
-            calibration = sensors.fit_by_shunt(channel, body.who, due=body.due)
+            calibration = calibrations.fit_by_shunt(channel, body.who, due=body.due)
         else:
             points = [(point.raw, point.reference) for point in body.points]
-            calibration = sensors.fit(channel, points, body.who, degree=body.degree, due=body.due)
-        remarks = sensors.remarks_on(calibration)
+            calibration = calibrations.fit(channel, points, body.who, degree=body.degree, due=body.due)
+        remarks = calibrations.remarks_on(calibration)
         if not body.dry_run:
-            sensors.keep(calibration)
+            calibrations.keep(calibration)
         return bodies.Calibrated.of(calibration, remarks, kept=not body.dry_run)
 
     @router.post("/instruments/{name}/accept")

@@ -125,8 +125,8 @@ def test_a_calibration_falls_due_at_the_end_of_its_day_in_the_stations_zone(idle
     lab.arm("anchor-1")
     assert 15 <= raised_after(lab, "calibration_due") <= 22
 
-    sensors = lab.operations.sensors
-    sensors.keep(sensors.fit("anchor_temperature", [(0, "0 °C"), (10, "100.2 °C")], "technician"))
+    calibrations = lab.operations.calibrations
+    calibrations.keep(calibrations.fit("anchor_temperature", [(0, "0 °C"), (10, "100.2 °C")], "technician"))
     lab.run_for(5)
     assert lab.open_kinds() == []
 

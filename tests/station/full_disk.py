@@ -14,7 +14,7 @@ from tests.alerts.smtp_server import SmtpServer
 from tests.lab import EmulatedLab
 from tests.station.benches import hold_anchor, mail_to
 
-ANCHOR = Anchor(life_s=100, load_N=90_000, ramp_N_per_s=30_000)
+ANCHOR = Anchor(life_s=40, load_N=90_000, ramp_N_per_s=30_000)
 
 
 def fill(path):

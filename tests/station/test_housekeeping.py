@@ -1,5 +1,6 @@
 """What the station tells people about itself, and the store's backups."""
 
+import json
 import socket
 
 import pytest
@@ -10,6 +11,7 @@ from creepwatch.errors import CreepwatchError
 from creepwatch.store import database
 from creepwatch.store.backups import backups_in
 from tests.alerts.smtp_server import SmtpServer
+from tests.alerts.web_service import web_service
 from tests.lab import polling
 from tests.station.benches import hold_anchor, mail_to
 from tests.station.test_restart import LASTING
@@ -81,3 +83,16 @@ def test_the_digest_tells_the_others_of_an_address_that_is_refused(lab):
         idle(lab, "4 h", mail_to(smtp, "lab@example.org", "gone@example.org"), {"alerts": {"digest": True}})
         lab.run_for(3 * 86400)
     assert "gone@example.org: 550 no such user" in smtp.received[-1].text
+
+
+@pytest.mark.filterwarnings("ignore:'imghdr' is deprecated:DeprecationWarning")  # in a plug-in of Apprise
+def test_a_chat_service_of_the_lab_file_gets_alerts_but_no_digest(lab, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with web_service() as chat:
+        monkeypatch.setenv("CHAT_URL", f"json://{chat.place}")
+        alerts = {"digest": True, "recipients": [{"apprise_url": {"env": "CHAT_URL"}}]}
+        idle(lab, "6 h", {"alerts": alerts, "station": {"warn_disk_below": "1000 TB"}})
+        lab.run_for(2 * 86400)
+    titles = [json.loads(body)["title"] for _, body in chat.requests]
+    assert titles
+    assert all("of disk space are left" in title for title in titles)

@@ -18,6 +18,7 @@ from tests.lab import polling
 from tests.station.benches import hold_anchor
 from tests.station.test_loading import NO_LOAD_SENSOR
 from tests.station.test_restart import LASTING
+from tests.station.test_warnings import replayed
 
 BRIEF = Anchor(life_s=100, load_N=90_000, ramp_N_per_s=30_000)
 # The LVDTs stand at about -7 V, so that 0 V is either the middle of their travel, or beyond its end.
@@ -38,6 +39,7 @@ def put_out(bench, lvdt_volts):
 
 def in_tertiary_creep(lab, *tables):
     bench, loaded_at = hold_anchor(lab, BRIEF, *tables)
+    lab.runtime.take_on(lab.configure(polling("1 s")))
     lab.run_for(BRIEF.life_s, until=lambda: lab.mails("tertiary_onset"))
     return bench, loaded_at
 
@@ -52,9 +54,9 @@ def test_a_supply_that_fails_in_tertiary_creep_is_no_failure_and_the_true_one_is
     assert (lab.rig("anchor-1").test.state, len(lab.mails("possible_failure"))) == ("holding", 1)
 
     power_on()
-    lab.run_for(loaded_at + BRIEF.life_s + 5 - lab.runtime.station.timeline.now())
+    lab.run_for(loaded_at + BRIEF.life_s + 8 - lab.runtime.station.timeline.now())
     test, records, _, _ = lab.stored()
-    assert test.failed_at == pytest.approx(loaded_at + BRIEF.life_s, abs=1)
+    assert test.failed_at == pytest.approx(loaded_at + BRIEF.life_s, abs=1.1)  # one poll
     before = records[(records.time < test.failed_at - 2) & np.isfinite(records.strain)]
     true_mm = BRIEF.displacement_mm(before.time - loaded_at)
     assert before.column("displacement_mm") == pytest.approx(true_mm, abs=0.01)
@@ -66,7 +68,7 @@ def test_sensors_that_are_pulled_out_of_range_as_the_load_goes_are_a_failure(lab
     torn_at = lab.runtime.station.timeline.now()
     lab.run_for(8)
     test = lab.stored()[0]
-    assert (test.failed_at, test.ended_at is None) == (pytest.approx(torn_at, abs=0.6), False)
+    assert (test.failed_at, test.ended_at is None) == (pytest.approx(torn_at, abs=1.1), False)
     assert (len(lab.mails("failed")), lab.mails("possible_failure")) == (1, [])
 
 
@@ -164,7 +166,7 @@ def zeroed_under_load(lab, displacement_mm):
     lab.load(bench, 2)
 
 
-def test_sensors_that_are_wired_backwards_and_zeroed_under_load_still_warn(lab):
+def test_sensors_that_are_wired_backwards_and_zeroed_under_load_still_warn(lab, cli):
     zeroed_under_load(lab, lambda t: -0.25 * (BRIEF.displacement_mm(np.maximum(t, 0)) - BRIEF.initial_mm))
     lab.run_for(60)
     lab.restart()
@@ -173,6 +175,7 @@ def test_sensors_that_are_wired_backwards_and_zeroed_under_load_still_warn(lab):
     test, _, _, live = lab.stored()
     assert test.failed_at - test.time_zero == pytest.approx(BRIEF.life_s + 2, abs=1.5)
     assert all(update["strain"] > 0 for update in live if update["strain"])
+    assert replayed(cli, lab) == live
 
 
 def test_a_slip_of_sensors_that_were_zeroed_under_load_is_no_creep_backwards(lab):
