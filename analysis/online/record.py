@@ -13,7 +13,7 @@ class Record(NamedTuple):
 
     t_s: float
     strain: float
-    stress_MPa: float = math.nan
+    stress_MPa: float = math.nan  # of either sign
     temperature_degC: float = math.nan
 
 

@@ -77,7 +77,7 @@ class Rupture:
         self.seen += 1
         if len(recent) > JUMP_CONFIRMED:
             del recent[0]
-        collapsed = record.stress_MPa < UNLOADED * load.full_MPa
+        collapsed = abs(record.stress_MPa) < UNLOADED * load.full_MPa
         if not collapsed:
             self.load_drop_s = None
         elif self.load_drop_s is None:
@@ -142,13 +142,13 @@ class Rupture:
         took, records = self._took(start), self.marks[-1].number - start.number + 1
         if took > (FEW_RECORDS_WITHIN if records <= FEW_RECORDS else MOMENT):
             return None
-        stress_MPa = self.recent[-1].stress_MPa
-        if stress_MPa > (1 + LOAD_STEP) * start.stress_MPa:
+        stress_MPa, before_MPa = abs(self.recent[-1].stress_MPa), abs(start.stress_MPa)
+        if stress_MPa > (1 + LOAD_STEP) * before_MPa:
             return None
         gain = self._reached() - start.strain
         moves = [later.strain - earlier.strain for earlier, later in pairwise(self.recent[-CONFIRMED:])]
         running = min(moves) > STILL_RUNNING * gain
-        if load.measured and stress_MPa > (1 - LOAD_STEP) * start.stress_MPa:
+        if load.measured and stress_MPa > (1 - LOAD_STEP) * before_MPa:
             broke = running and gain >= LEAST_UNDER_LOAD
         else:
             broke = running or min(record.strain for record in self.recent) - start.strain >= LEAST_JUMP
@@ -163,7 +163,7 @@ class Rupture:
         if not jumped or not gap_s > FEW_RECORDS_WITHIN * last.t_s > 0:
             return None
         if load.measured:
-            broke = self.load_drop_s is not None and last.stress_MPa > UNLOADED * load.full_MPa
+            broke = self.load_drop_s is not None and abs(last.stress_MPa) > UNLOADED * load.full_MPa
         else:
             halfway = [mark for mark in self.marks if mark.t_s <= last.t_s / 2][-1:] or self.marks[:1]
             crept, crept_s = last.strain - halfway[0].strain, last.t_s - halfway[0].t_s

@@ -148,3 +148,11 @@ def test_a_break_in_a_gap_is_not_dated_to_a_record_at_full_load(seen_until_s):
     lines = Monitor().feed(t_s, strain, np.where(whole, 36.0, 0.0))
     assert lines[-1]["stage"] == "failed"
     assert seen_until_s < lines[-1]["failure_s"] <= 108
+
+
+def test_a_stress_that_is_negative_in_compression_is_no_collapse():
+    curve = with_stress(even(DAY, records=60, tertiary_from=1), np.random.default_rng(0))
+    curve = broken(curve.plus(0.002 * (curve.t_s > DAY / 2)))  # a knock, and then the break
+    seen = watch(replace(curve, stress_MPa=-curve.stress_MPa))
+    assert seen.alerts == ["failed"]
+    assert seen.lines[-1]["failure_s"] == pytest.approx(curve.life_s)
