@@ -1,5 +1,6 @@
 """Records in, updates and alerts out: the one path that the daemon and `replay` share."""
 
+from copy import copy
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -50,8 +51,13 @@ class Monitor:
         return {"tracker": self._tracker.state(), "rules": self._rules.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Raises AnalysisError for a state of another version: then feed a new monitor the records again."""
-        if not {"tracker", "rules"} <= state.keys():
+        """Raises AnalysisError for a state that is damaged or of another version, and changes nothing."""
+        if not all(isinstance(state.get(part), dict) for part in ("tracker", "rules")):
             raise AnalysisError("This is not a monitor's saved state. Feed it the test's records again.")
+        rules = copy(self._rules)
+        try:
+            rules.restore(state["rules"])
+        except (KeyError, TypeError) as error:
+            raise AnalysisError("The alerts' saved state is damaged. Feed it the records again.") from error
         self._tracker.restore(state["tracker"])
-        self._rules.restore(state["rules"])
+        self._rules = rules

@@ -102,10 +102,18 @@ def test_the_saved_state_does_not_grow_with_age():
 
 
 @pytest.mark.parametrize(
-    ("damage", "message"), [({"version": -1}, "version -1"), ({"history": {}}, "damaged")], ids=["old", "cut"]
+    ("part", "damage", "message"),
+    [
+        ("tracker", lambda saved: saved | {"version": -1}, "version -1"),
+        ("tracker", lambda saved: saved | {"history": {}}, "damaged"),
+        ("tracker", lambda saved: None, "not a monitor's"),
+        ("rules", lambda saved: {}, "damaged"),
+    ],
 )
-def test_a_state_that_cannot_be_read_is_refused(damage, message):
-    state = Monitor().state()
-    state["tracker"] |= damage
+def test_a_state_that_cannot_be_read_is_refused_and_changes_nothing(part, damage, message):
+    state, monitor = Monitor().state(), Monitor()
+    monitor.feed(1.0, 0.001)
+    before = monitor.state()
     with pytest.raises(AnalysisError, match=message):
-        Monitor().restore(state)
+        monitor.restore(state | {part: damage(state[part])})
+    assert monitor.state() == before
