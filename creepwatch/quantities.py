@@ -3,13 +3,14 @@
 from typing import overload
 
 from creepwatch.errors import CreepwatchError
-from daq.units import UnitError, parse_quantity
 
 _TIME_UNITS = (("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 1.5), ("min", 60, 1.5))
 
 
 def quantity(text: str, unit: str, name: str) -> float:
     """The value in `unit` of what the user wrote for `name`, such as "7.37 MPa" for --stress."""
+    from daq.units import UnitError, parse_quantity
+
     try:
         return parse_quantity(text, unit)
     except UnitError as error:

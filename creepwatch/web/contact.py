@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import secrets
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +16,8 @@ def kept_token(data: Path) -> str:
     with suppress(OSError, UnicodeError):
         if re.fullmatch(r"[\w-]{20,}", token := path.read_text(encoding="ascii").strip()):
             return token
+    import secrets  # every command imports this module, and only the daemon needs that one
+
     token = secrets.token_urlsafe(24)
     write_private(path, f"{token}\n")
     return token

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from creepwatch.config.load import load_lab
 from creepwatch.config.reference import reference
 
 ROOT = Path(__file__).parents[2]
@@ -29,6 +30,15 @@ def test_every_link_leads_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+@pytest.mark.parametrize("name", ["alerts.md", "dashboards.md", "ni.md", "page.md"])
+def test_a_pages_tables_can_be_added_to_the_starter_lab_file(name, tmp_path):
+    starter = (ROOT / "config/anchor-rig.toml").read_text("utf-8")
+    blocks = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / name).read_text("utf-8"))
+    (tmp_path / "lab.toml").write_text("\n".join([starter, *blocks]), "utf-8")
+    assert blocks
+    assert "anchor-1" in load_lab(tmp_path / "lab.toml").rigs
 
 
 def test_the_readme_lists_every_page():

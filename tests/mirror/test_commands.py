@@ -69,6 +69,12 @@ def test_a_refused_line_is_listed_and_sent_again(bench, proxy, cli, lab_file):
     assert cli("mirror", "rejected", lab_file, "--json").json() == []
 
 
+def test_the_store_may_lie_elsewhere_than_the_lab_file_says(bench, cli, lab_file, tmp_path):
+    for command in ("refill", "rejected"):
+        outcome = cli("mirror", command, lab_file, "--data", tmp_path / "elsewhere")
+        assert (outcome.code, "elsewhere" in outcome.err) == (2, True)
+
+
 def test_a_refill_that_cannot_start_says_why(proxy, cli, lab_file):
     proxy.fault = Reply(401, '{"error": "authorization failed"}')
     outcome = cli("mirror", "refill", lab_file)
