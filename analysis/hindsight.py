@@ -118,9 +118,9 @@ def rate_curve(curve: CleanCurve) -> Floats:
     here = np.arange(len(t_s))
     for reach in (24, 16, 12, 8, 6, 4, 3, 2):
         before, after = np.maximum(here - reach, 0), np.minimum(here + reach, len(t_s) - 1)
-        rise = strain[after] - strain[before]
-        better = np.isnan(rates) | (np.abs(rise) > PRECISE_RISE * scatter)
-        rates[better] = (rise / (t_s[after] - t_s[before]))[better]
+        rise, span_s = strain[after] - strain[before], t_s[after] - t_s[before]
+        better = (span_s > 0) & (np.isnan(rates) | (np.abs(rise) > PRECISE_RISE * scatter))
+        rates[better] = rise[better] / span_s[better]
     return rates
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import AnalysisError
+from analysis.online.assessment import RECOVERED
 from analysis.online.history import History
 from analysis.online.load import LOAD_STEP, UNLOADED
 from analysis.online.points import STRAIN, STRESS, TIME, Points
@@ -21,7 +22,6 @@ EDGES = np.concatenate([_NEAR_AN_END, np.arange(0.085, 0.92, 0.005), 1 - _NEAR_A
 MOST_POINTS = 2000
 MOVE, MOVE_NOISES = 0.02, 8.0  # a point also ends when the strain has gained this share, beyond the noise
 LAST_LEAP = 0.1  # of the strain, in one of the last records: that is the break, and no longer creep
-RECOVERED = 0.1  # of the strain
 
 
 class Hold(NamedTuple):
@@ -57,6 +57,8 @@ def review(records: list[Record], disturbance_period_s: float) -> Review:
     points = history.points.table
     if rupture.at_s is not None:
         points = points[:, points[TIME] < rupture.at_s]
+        if not points.size:
+            raise AnalysisError("The strain runs away in the first records, so there is no creep to judge.")
     holds = _loaded_holds(points, starts, history.load.full_MPa)
     unloaded_s = None if rupture.at_s else _unloaded_s(points, holds[-1], history)
     if unloaded_s is not None:

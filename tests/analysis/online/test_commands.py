@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.hindsight import analyze
+from analysis.errors import AnalysisError
+from analysis.hindsight import CleanCurve, analyze, rate_curve
 from tests.analysis.curves import DAY, anchor, broken, disturbed, epoxy, with_stress
 
 PNG = b"\x89PNG"
@@ -52,6 +53,16 @@ def test_a_steep_end_is_not_taken_for_a_daily_wave(days):
 def test_a_sudden_break_has_no_onset():
     found = analyze(*broken(small_anchor(tertiary_from=1)).columns)
     assert (found.failed, found.onset_s) == (True, None)
+
+
+def test_a_break_in_the_very_first_records_is_refused_with_the_cause():
+    with pytest.raises(AnalysisError, match="first records"):
+        analyze([1, 1, 1, 2, 2, 3, 4, 4, 4, 4], np.r_[0.01, 0.03 + 1e-5 * np.arange(9)])
+
+
+def test_repeated_times_give_no_infinite_rate():
+    curve = CleanCurve(np.repeat(np.arange(12.0), 6), 1e-5 * np.arange(72), np.ones(72))
+    assert np.isfinite(rate_curve(curve)).all()
 
 
 @pytest.mark.parametrize("nuisance", ["daily_wave", "spikes", "reseating", "load_step", "unloading"])
