@@ -19,19 +19,15 @@ class Stage(StrEnum):
 class CurveSoFar:
     """The curve up to now, condensed to a bounded number of points.
 
-    Each point is the mean of `count` records. Spikes, sensor steps and the temperature's share are taken
+    Each point is the mean of some records. Spikes, sensor steps and the temperature's share are taken
     out, and strain is total strain, rising under load. Times are in seconds since loading.
     """
 
     t_s: Floats
     strain: Floats
-    count: Floats
     now_s: float
-    noise: float  # standard deviation of one record's strain
     stage: Stage
     rate_per_s: float | None
     min_rate_per_s: float | None
-    min_rate_at_s: float | None
-    onset_s: float | None
     stress_MPa: float | None
     temperature_degC: float | None

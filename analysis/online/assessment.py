@@ -20,9 +20,8 @@ AFTER_DROP = 0.02  # of a step back: so much creep after it tells recovery from 
 LEAST_FALL = 5e-4
 STILL_FALLEN = 0.75  # of the deepest fall
 STEADY_LAGS = {16: 28, 32: 48}  # cells: windows of these widths are compared with those so much earlier
-LEVEL_EXPONENT = (
-    0.35  # a rate that falls as time to a smaller power is level; in primary creep it is 0.5 to 1
-)
+LEVEL_EXPONENT = 0.35  # a rate that falls as a smaller power of time is level; primary creep has 0.5 to 1
+LIKE_LENGTH = 4.0  # two holds are of like length within this factor
 NO_LONGER_STEADY = 0.6  # of the rate at which creep had seemed steady
 
 
@@ -86,8 +85,8 @@ class Assessment:
         lasted_s = rates.cell_s * CELLS if rates else 0.0
         if longest and longest.since_s != history.hold_s:
             same_load = not abs(stress_MPa - longest.stress_MPa) > LOAD_STEP * longest.stress_MPa
-            young = lasted_s < longest.lasted_s / 4
-            if same_load and lasted_s < 4 * longest.lasted_s:
+            young = lasted_s < longest.lasted_s / LIKE_LENGTH
+            if same_load and lasted_s < LIKE_LENGTH * longest.lasted_s:
                 self.lowest = longest.rate if young or not self.lowest else min(self.lowest, longest.rate)
                 return
             if lasted_s < longest.lasted_s:

@@ -17,6 +17,8 @@ UNLOADING_STEP = 0.1  # of the strain: such a step back may be the load coming o
 CYCLE_STEPS = 3  # so many like steps forward are a pump at work
 ALIKE = 1.6  # ratio of their sizes
 MOST_STEPS = 8
+BRIEF_DROP = 1.05  # a drop that is undone before the age has grown by this factor begins no new hold
+CREPT_NOISES = 10.0  # standard deviations of one record: a curve that has gained so much is under load
 CALM_FOR = 2e-4  # of the age
 CALM_LOAD = 0.02  # of the load
 
@@ -69,7 +71,7 @@ class History:
         self.rupture.update(record, self.load)
         believed, step = self.screen.update(record)
         if step:
-            self._take(step, believed[0].strain - step.size - self.points.offset)
+            self._take_step(step, believed[0].strain - step.size - self.points.offset)
         if len(believed) > 1 and not self.points.table.size and not self.points.pending:
             # The first records come together, but the curve bends too fast there for one mean.
             for early in believed:
@@ -80,21 +82,20 @@ class History:
         if believed:
             self.strain = believed[-1].strain - self.points.offset
         if believed and not (self.load.strays or self.rupture.watchful):
-            near, near_MPa = self.screen.calm, CALM_LOAD * abs(record.stress_MPa)
-            self.calm = Calm(
-                (1 + CALM_FOR) * record.t_s,
-                record.strain - near,
-                record.strain + near,
-                record.stress_MPa - near_MPa,
-                record.stress_MPa + near_MPa,
-            )
+            self.calm = self._calm_around(record)
+
+    def _calm_around(self, record: Record) -> Calm:
+        t_s, strain, stress_MPa, _ = record
+        near, near_MPa = self.screen.calm, CALM_LOAD * abs(stress_MPa)
+        until_s = (1 + CALM_FOR) * t_s
+        return Calm(until_s, strain - near, strain + near, stress_MPa - near_MPa, stress_MPa + near_MPa)
 
     def start_hold(self, t_s: float) -> None:
         """Judge the curve afresh from this time on."""
         self.points.close()
         self.hold_s, self.drop, self.steps = t_s, None, []
 
-    def _take(self, step: Step, strain_before: float) -> None:
+    def _take_step(self, step: Step, strain_before: float) -> None:
         if self.drop and step.size > -self.drop.size / 2:
             self._undo_drop(self.drop, step)
         elif step.size > LOADING_STEP * abs(strain_before) and not self._has_crept():
@@ -111,12 +112,12 @@ class History:
         """The load, or the sensor, is back: the curve goes on from where it was before the drop."""
         self.points.take_off(step.size)
         self.drop, self.settled_s = None, step.t_s
-        if step.t_s > 1.05 * drop.t_s:
+        if step.t_s > BRIEF_DROP * drop.t_s:
             self.start_hold(step.t_s)
 
     def _has_crept(self) -> bool:
         strain = self.points.since(self.hold_s)[STRAIN]
-        return len(strain) > 1 and bool(strain[-1] - strain[0] > 10 * self.screen.noise)
+        return len(strain) > 1 and bool(strain[-1] - strain[0] > CREPT_NOISES * self.screen.noise)
 
     def _is_cycle(self, step: Step) -> bool:
         """Taking off the quick strokes of a sawtooth would leave its slow ones behind as a false rate."""

@@ -113,9 +113,8 @@ def _has_risen(rates: Rates, width: int, base: Rate) -> bool:
         return False
     cell = max(rates.cell_at(base.at_s) - BASE_WIDTH // 2, 0)
     doubt = math.hypot(*rates.doubt_per_s(CELLS - width, width) - rates.doubt_per_s(cell, BASE_WIDTH))
-    base_error = rates.windows[2 * BASE_WIDTH].error[
-        max(min(cell - BASE_WIDTH // 2, CELLS - 2 * BASE_WIDTH), 0)
-    ]
+    around_base = max(min(cell - BASE_WIDTH // 2, CELLS - 2 * BASE_WIDTH), 0)
+    base_error = rates.windows[2 * BASE_WIDTH].error[around_base]
     return bool(now - base.per_s > SIGNIFICANT * math.hypot(error[-1], base_error) + BEYOND_DOUBT * doubt)
 
 

@@ -11,6 +11,7 @@ from analysis.arrays import Floats
 from analysis.online.disturbance import find_disturbance
 from analysis.online.grid import CELLS, CENTRES, cell_means, quantile, records_before_cells, slope_weights
 from analysis.online.points import COUNT, STRAIN, TIME
+from analysis.online.screen import QUANTA
 
 WIDTHS = (4, 8, 16, 32, 64)  # cells: from 3 % to 44 % of the age
 SECONDARY_WIDTHS = WIDTHS[2:]  # a secondary rate has lasted a ninth of the age or more
@@ -106,7 +107,7 @@ def measure_rates(points: Floats, resolution: float, period_s: float, *, bent: b
     strain = points[STRAIN] - disturbance.at_points
     noise = max(_noise(t_s, strain, count), resolution / 2)
     step_cells = []
-    if (steps := _small_steps(cells, max(2.5 * resolution, noise))) is not None:
+    if (steps := _small_steps(cells, max(QUANTA * resolution, noise))) is not None:
         cells -= steps
         step_cells = np.flatnonzero(np.diff(steps)).tolist()
         strain -= np.interp(t_s, t_s[0] + CENTRES * (t_s[-1] - t_s[0]), steps)

@@ -65,7 +65,7 @@ class Screen:
         last = self.last
         if last is None:
             self.doubted.append(record)
-            return self._warm_up() if len(self.doubted) >= WARM_UP else [], None
+            return (self._warm_up() if len(self.doubted) >= WARM_UP else []), None
         miss, allowed = self._miss(last, record)
         if abs(miss) <= allowed or not self.quantum:
             if self.doubted:
@@ -133,7 +133,7 @@ class Screen:
         wobbles = [self._miss(*pair) for pair in pairwise(level)]
         if any(abs(miss) > allowed for miss, allowed in wobbles):
             lasted = level[0].t_s - doubted[0].t_s > LONGEST_DOUBT * last.t_s
-            return self.believe_doubted() if lasted or len(doubted) >= MOST_DOUBTED else [], None
+            return (self.believe_doubted() if lasted or len(doubted) >= MOST_DOUBTED else []), None
         size = median(self._miss(last, record)[0] for record in level)
         # Creep that went on unseen during a gap is no step.
         crept_unseen = size > 0 and doubted[0].t_s - last.t_s > GAP * self.span_s

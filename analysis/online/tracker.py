@@ -12,7 +12,7 @@ from analysis.life.forecast import Forecast, forecast
 from analysis.life.model import LifeModel
 from analysis.online.assessment import Assessment
 from analysis.online.history import History
-from analysis.online.points import COUNT, STRAIN, TIME, Points
+from analysis.online.points import STRAIN, TIME, Points
 from analysis.online.rates import Rates
 from analysis.online.record import Record, records_of
 from analysis.online.state import pack, unpacker
@@ -108,21 +108,17 @@ class Tracker:
 
     def _curve(self, rates: Rates | None) -> CurveSoFar:
         history, assessment = self._memory.history, self._memory.assessment
-        table, lowest, onset = history.points.table, assessment.lowest, assessment.onset
+        table, lowest = history.points.table, assessment.lowest
         strain = table[STRAIN].copy()
         if rates:
             strain[-len(rates.strain) :] = rates.strain
         return CurveSoFar(
             t_s=table[TIME],
             strain=strain,
-            count=table[COUNT],
             now_s=self._memory.now_s,
-            noise=history.screen.noise,
             stage=assessment.stage,
             rate_per_s=assessment.rate_per_s,
             min_rate_per_s=lowest.per_s if lowest else None,
-            min_rate_at_s=lowest.at_s if lowest else None,
-            onset_s=onset.at_s if onset else None,
             stress_MPa=_known(history.load.held_MPa),
             temperature_degC=history.points.usual_temperature_degC(),
         )

@@ -48,14 +48,10 @@ class Specimen:
         known = {
             "t_s": t_s,
             "strain": self.strain(t_s) + np.random.default_rng(0).normal(0, noise, len(t_s)),
-            "count": np.ones_like(t_s),
             "now_s": float(t_s[-1]),
-            "noise": noise,
             "stage": Stage.TERTIARY if rates[-1] > 1.3 * rates.min() else stage,
             "rate_per_s": float(rates[-1]),
             "min_rate_per_s": float(rates.min()),
-            "min_rate_at_s": float(t_s[rates.argmin()]),
-            "onset_s": None,
             "stress_MPa": None,
             "temperature_degC": None,
         }
