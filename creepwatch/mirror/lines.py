@@ -1,7 +1,7 @@
 """InfluxDB's line protocol, written so that versions 1, 2 and 3 and VictoriaMetrics all read it alike."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from pydantic_core import to_json
 
@@ -52,15 +52,23 @@ class NumberLines:
     """Writes lines of numbers with the same keys, as `line` would but several times faster."""
 
     def __init__(self, head: str, keys: Sequence[str]) -> None:
-        self._head = head.encode(errors="replace")
-        self._keys = [f"{_field_key(key)}=".encode(errors="replace") for key in keys]
+        first, *others = (f"{_field_key(key)}=" for key in keys)
+        starts = [f"{head} {first}", *(f",{key}" for key in others)]
+        self._starts = [start.encode(errors="replace") for start in starts]
 
-    def line(self, numbers: Sequence[float | None], time_ns: int) -> bytes:
-        """At least one of the numbers must be known."""
-        # As exact as repr, and far faster.
-        digits = to_json(numbers, inf_nan_mode="null")[1:-1].split(b",")
-        pairs = [key + each for key, each in zip(self._keys, digits, strict=True) if each != b"null"]
-        return b"%b %b %d" % (self._head, b",".join(pairs), time_ns)
+    def lines(self, columns: Sequence[Sequence[float | None]], times_ns: Iterable[int]) -> list[bytes]:
+        """Takes a column for each key. The first must have a number in every row."""
+        fields = [
+            [b"" if digits == b"null" else start + digits for digits in _shortest_digits(column)]
+            for start, column in zip(self._starts, columns, strict=True)
+            if column.count(None) < len(column)
+        ]
+        return list(map(b"".join, zip(*fields, [b" %d" % time for time in times_ns], strict=True)))
+
+
+def _shortest_digits(numbers: Sequence[float | None]) -> list[bytes]:
+    # As exact as repr, and far faster.
+    return to_json(numbers, inf_nan_mode="null")[1:-1].split(b",")
 
 
 def _field_key(name: str) -> str:

@@ -113,7 +113,10 @@ class Readings(Source):
 
     def lines(self, span: Span) -> list[bytes]:
         rows = self._select(self._columns, "AND id > ? AND id <= ? ORDER BY id", *span)
-        return [self._format.line(row[2:], nanoseconds(row[1], row[0])) for row in rows]
+        if not rows:
+            return []
+        ids, times, *columns = zip(*rows, strict=True)
+        return self._format.lines(columns, map(nanoseconds, times, ids))
 
 
 class Forecasts(Source):

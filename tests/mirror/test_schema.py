@@ -146,18 +146,19 @@ def test_every_mix_of_special_characters_comes_back(bench):
     ]
 
 
-@given(st.tuples(st.floats() | st.none(), st.floats()), st.integers(0, 2000))
-@example((1e-7, 1e22), 999)
-@example((5e-324, math.nan), 1000)
-@example((-0.0, 0.1 + 0.2), 1)
-def test_a_line_of_numbers_keeps_every_digit_and_leaves_out_what_is_no_number(row, row_id):
-    text = NumberLines("m", ["one", "a", "b"]).line((1, *row), nanoseconds(1.5, row_id))
+@given(st.lists(st.tuples(st.floats() | st.none(), st.floats()), min_size=1))
+@example([(1e-7, 1e22), (5e-324, math.nan), (-0.0, 0.1 + 0.2)])
+def test_a_table_keeps_every_digit_and_leaves_out_what_is_no_number(rows):
+    columns = [[1] * len(rows), *zip(*rows, strict=True)]
+    times = [nanoseconds(1.5, 999 + number) for number in range(len(rows))]
+    lines = NumberLines("m", ["one", "a", "b"]).lines(columns, times)
 
-    _, pairs, time = text.decode().split(" ")
-    read = {key: float(value) for key, value in (pair.split("=") for pair in pairs.split(","))}
-    given = zip("ab", row, strict=True)
-    assert read == {"one": 1} | {key: x for key, x in given if x is not None and math.isfinite(x)}
-    assert int(time) == 1_500_000_000 + row_id % 1000
+    for number, (row, text) in enumerate(zip(rows, lines, strict=True)):
+        _, pairs, time = text.decode().split(" ")
+        read = {key: float(value) for key, value in (pair.split("=") for pair in pairs.split(","))}
+        known = {key: x for key, x in zip("ab", row, strict=True) if x is not None and math.isfinite(x)}
+        assert read == {"one": 1} | known
+        assert int(time) == 1_500_000_000 + (999 + number) % 1000
 
 
 def test_the_comparison_sees_missing_wrong_and_extra_points(bench):
