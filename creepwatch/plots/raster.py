@@ -1,6 +1,6 @@
 """Draws plain line charts as a PNG, with Pillow.
 
-This is for the daemon. There matplotlib would take 40 MB for good, and hold up the polls while it draws.
+This is for the daemon. There matplotlib would keep 30 MB more for good, and take three times as long.
 """
 
 import io
