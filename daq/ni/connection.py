@@ -4,9 +4,9 @@ Importing this module imports nidaqmx.
 """
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from types import SimpleNamespace
+from functools import cache
 from typing import Any
 
 import grpc
@@ -48,12 +48,7 @@ class Connection:
     def __init__(self, address: str | None, timeout_s: float) -> None:
         self._address = address
         self._timeout_s = timeout_s
-        self._channel = None
-        if address is not None:
-            # A pool of its own, or a new connection would inherit the back-off of one that failed.
-            options = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
-            plain = grpc.insecure_channel(address, options)
-            self._channel = grpc.intercept_channel(plain, _Deadline(timeout_s))
+        self._channel = None if address is None else _Channel(address, timeout_s)
 
     def close(self) -> None:
         if self._channel is not None:
@@ -131,12 +126,22 @@ def _is_being_read(task: Any, patience_s: float) -> bool:
         return False
 
 
-class _Deadline(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
-    """nidaqmx sets no deadline, and would wait for good on a server that hangs."""
+class _Channel:
+    """Stands in for a gRPC channel, to give each call a deadline and to prepare it only once it is used.
 
-    def __init__(self, timeout_s: float) -> None:
+    nidaqmx sets no deadline, and would wait for good on a server that hangs. And it prepares some 400 calls
+    for every task that it opens or looks for, which took a quarter of a restart.
+    """
+
+    def __init__(self, address: str, timeout_s: float) -> None:
+        # A pool of its own, or a new connection would inherit the back-off of one that failed.
+        options = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
+        channel = grpc.insecure_channel(address, [*options, ("grpc.enable_retries", 0)])
+        self.close, self.unary_stream = channel.close, channel.unary_stream
+        self._prepare = cache(channel.unary_unary)
         self._timeout_s = timeout_s
 
-    def intercept_unary_unary(self, continuation: Any, details: Any, request: Any) -> Any:
-        limited = SimpleNamespace(method=details.method, metadata=details.metadata, timeout=self._timeout_s)
-        return continuation(limited, request)
+    def unary_unary(self, method: str, **codecs: Any) -> Callable[..., Any]:
+        return lambda request, metadata=None: self._prepare(method, **codecs)(
+            request, metadata=metadata, timeout=self._timeout_s
+        )

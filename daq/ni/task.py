@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,6 @@ class NiTask:
         self._devices = sorted({spec.device for spec in inputs})
         self._connection = Connection(settings.grpc, settings.timeout)
         self._task: Any = None
-        self._channels: list[Any] = []
         self._shunted: Any = None
 
     def identify(self) -> str:
@@ -63,9 +63,12 @@ class NiTask:
         with self._connection.explaining():
             self._connection.clear_abandoned(names, patience_s)
             self._task = self._connection.new_task(names[0])
-        for spec, channel in zip(self._inputs, plan.channels, strict=True):
-            with self._connection.explaining(spec.input):
-                self._add_channel(spec, channel, plan.timing_modes.get(spec.device))
+        # A module's neighbouring inputs that are set up alike take one call.
+        pairs = zip(self._inputs, plan.channels, strict=True)
+        for (device, channel), alike in groupby(pairs, lambda pair: (pair[0].device, pair[1])):
+            inputs = ", ".join(spec.input for spec, _ in alike)
+            with self._connection.explaining(inputs):
+                self._add_channels(inputs, channel, plan.timing_modes.get(device))
         with self._connection.explaining():
             self._task.timing.cfg_samp_clk_timing(
                 plan.rate_Hz,
@@ -104,7 +107,6 @@ class NiTask:
 
     def shunt_gain(self, index: int, shunt_ohm: float) -> float:
         """Of a stopped task."""
-        self._shunted = self._channels[index]
         spec = self._inputs[index]
         shunt = {
             "channel": spec.input,
@@ -112,6 +114,7 @@ class NiTask:
             "shunt_resistor_location": constants.ShuntElementLocation[spec.shunt_arm],
         }
         with self._connection.explaining(spec.input):
+            self._shunted = self._task.ai_channels[spec.input]
             if spec.measure == "strain":
                 self._task.perform_strain_shunt_cal(**shunt)
             else:
@@ -125,12 +128,11 @@ class NiTask:
                 self._task.close()
         self._connection.close()
 
-    def _add_channel(self, spec: NiInput, plan: ChannelPlan, timing_mode: str | None) -> None:
+    def _add_channels(self, inputs: str, plan: ChannelPlan, timing_mode: str | None) -> None:
         arguments = {
             name: getattr(constants, value.enum)[value.member] if isinstance(value, Constant) else value
             for name, value in plan.arguments.items()
         }
-        channel = getattr(self._task.ai_channels, plan.method)(spec.input, **arguments)
+        channels = getattr(self._task.ai_channels, plan.method)(inputs, **arguments)
         if timing_mode is not None:
-            channel.ai_adc_timing_mode = constants.ADCTimingMode[timing_mode]
-        self._channels.append(channel)
+            channels.ai_adc_timing_mode = constants.ADCTimingMode[timing_mode]

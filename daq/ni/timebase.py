@@ -47,7 +47,7 @@ class Timebase:
         """The times of the next `count` samples."""
         first = self.next_time
         self.skip(count)
-        return np.linspace(first, self.next_time, count, endpoint=False)
+        return first + np.arange(count, dtype=float) * ((self.next_time - first) / max(count, 1))
 
     def skip(self, count: int) -> None:
         """Move past `count` samples, working in as much of the correction as they can take."""

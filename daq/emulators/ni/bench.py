@@ -71,14 +71,14 @@ class Bench:
             raise Refusal(-200220, f"Device identifier is invalid.\nDevice Specified: {device}")
         return PRODUCTS[self.modules[device]]
 
-    def add_channel(self, task: Task, kind: str, request: Any) -> None:
-        device, _, terminal = request.physical_channel.partition("/")
+    def add_channel(self, task: Task, name: str, kind: str, request: Any) -> None:
+        device, _, terminal = name.partition("/")
         product = self.product(device)
         if terminal not in [f"ai{number}" for number in range(product.inputs)]:
             raise Refusal(-200170, "The physical channel does not exist on this device.")
-        if any(channel.name == request.physical_channel for channel in task.channels):
+        if any(channel.name == name for channel in task.channels):
             raise Refusal(-200489, "A channel with the same name is already in the task.")
-        task.channels.append(Channel(product, kind, request))
+        task.channels.append(Channel(name, product, kind, request))
 
     def start(self, task: Task) -> None:
         if task.started is not None:
@@ -138,4 +138,4 @@ class Bench:
         if signal is None:
             return np.full(len(t), channel.unwired)
         seen = signal(t) * (channel.per_signal_unit / self._lead_loss(channel))
-        return np.clip(seen, *channel.rails) * channel.gain_adjust
+        return seen.clip(*channel.rails) * channel.gain_adjust

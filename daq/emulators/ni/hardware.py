@@ -95,11 +95,11 @@ def unsupported(name: str, value: object) -> Refusal:
 class Channel:
     """One input of a task. `request` is the call that created it."""
 
-    def __init__(self, product: Product, kind: str, request: Any) -> None:
+    def __init__(self, name: str, product: Product, kind: str, request: Any) -> None:
         self.product = product
         self.kind = kind
         self.request = request
-        self.name: str = request.physical_channel
+        self.name = name
         self.device = self.name.partition("/")[0]
         self.gain_adjust = 1.0
         self.timing_mode: int | None = None

@@ -14,6 +14,7 @@ Reply = dict[str, Any] | None
 NEW_SESSION, ATTACH_TO_SESSION = 1, 2
 GAIN_ADJUST = 0x193F
 ADC_TIMING_MODE = 0x29F9
+CHANNEL_TYPE, ANALOG_INPUT = 0x187F, 10100
 
 
 class SessionError(Exception):
@@ -24,10 +25,14 @@ class SessionError(Exception):
         self.status = status
 
 
-def _attribute(request: Any, values: dict[int, Callable[[], object]]) -> Reply:
+def _attribute(request: Any, values: dict[int, Callable[[], object]], field: str = "value") -> Reply:
     if request.attribute_raw not in values:
         raise Refusal(-200452, "The property is not supported by the device or not applicable to the task.")
-    return {"value": values[request.attribute_raw]()}
+    return {field: values[request.attribute_raw]()}
+
+
+def _names(listed: str) -> list[str]:
+    return [name.strip() for name in listed.split(",")]
 
 
 class Service:
@@ -52,6 +57,7 @@ class Service:
             "GetReadAttributeUInt32": self._task_attribute,
             "GetReadAttributeUInt64": self._task_attribute,
             "GetChanAttributeDouble": self._channel_attribute,
+            "GetChanAttributeInt32": self._channel_type,
             "SetChanAttributeDouble": self._set_channel_attribute,
             "SetChanAttributeInt32": self._set_channel_attribute,
         }
@@ -59,7 +65,8 @@ class Service:
     def answer(self, method: str, request: Any) -> Reply:
         """The fields of the response."""
         if created := re.fullmatch(r"CreateAI(\w+)Chan", method):
-            self._bench.add_channel(self._task(request), created[1], request)
+            for name in _names(request.physical_channel):
+                self._bench.add_channel(self._task(request), name, created[1], request)
             return None
         if method not in self._calls:
             raise SessionError(grpc.StatusCode.UNIMPLEMENTED, f"{method} is not simulated")
@@ -138,11 +145,15 @@ class Service:
         channel = self._task(request).channel(request.channel)
         return _attribute(request, {GAIN_ADJUST: lambda: channel.gain_adjust})
 
+    def _channel_type(self, request: Any) -> Reply:
+        self._task(request).channel(request.channel)
+        return _attribute(request, {CHANNEL_TYPE: lambda: ANALOG_INPUT}, field="value_raw")
+
     def _set_channel_attribute(self, request: Any) -> None:
-        channel = self._task(request).channel(request.channel)
-        if request.attribute_raw == GAIN_ADJUST:
-            channel.gain_adjust = request.value
-        elif request.attribute_raw == ADC_TIMING_MODE and channel.product.timing_modes:
-            channel.timing_mode = request.value_raw
-        else:
-            raise Refusal(-200452, "The property is not supported by the device.")
+        for channel in map(self._task(request).channel, _names(request.channel)):
+            if request.attribute_raw == GAIN_ADJUST:
+                channel.gain_adjust = request.value
+            elif request.attribute_raw == ADC_TIMING_MODE and channel.product.timing_modes:
+                channel.timing_mode = request.value_raw
+            else:
+                raise Refusal(-200452, "The property is not supported by the device.")
