@@ -2,9 +2,11 @@
 
 import json
 import multiprocessing
+import random
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -38,13 +40,14 @@ class Frames:
     def __init__(self, loaded_at):
         self._clock = clock = SystemClock()
         self._full_at = loaded_at - clock.wall() + clock.monotonic()
-        self._broken_at = dict.fromkeys(RIGS, np.inf)
-        self._random = np.random.default_rng(1)
+        self._broken_at, self._blocks = {}, {}
+        self._random = random.Random(1)
+        self._noise = np.random.default_rng(1).normal(0, GAUGE_NOISE, 1_000_000)
         self._servers = []
         for chassis in range(CHASSIS):
             modules = {module_of(rig): "NI 9235" for rig in rigs_on(chassis)}
             signals = {
-                f"{module_of(rig)}/ai{gauge}": lambda t, rig=rig: self._strain(rig, t)
+                f"{module_of(rig)}/ai{gauge}": partial(self._strain, chassis, rig)
                 for rig in rigs_on(chassis)
                 for gauge in range(GAUGES)
             }
@@ -70,11 +73,15 @@ class Frames:
             for task in list(bench.tasks.values())
         ]
 
-    def _strain(self, rig, t):
-        # A line between the ends of the block, so that the emulator leaves the daemon a core.
-        ends = t[[0, -1]] if len(t) else np.zeros(2)
-        creep = np.interp(t, ends, EPOXY.strain(ends - self._full_at))
-        return creep + BREAK_STRAIN * (t > self._broken_at[rig]) + self._random.normal(0, GAUGE_NOISE, len(t))
+    def _strain(self, chassis, rig, t):
+        # Real chassis cost the computer nothing, so a block's creep is worked out once, and noise is stocked.
+        block, creep = self._blocks.get(chassis, (None, None))
+        if t is not block:
+            creep = EPOXY.strain(t - self._full_at)
+            self._blocks[chassis] = t, creep
+        first = self._random.randrange(len(self._noise) - len(t))
+        strain = creep + self._noise[first : first + len(t)]
+        return strain + BREAK_STRAIN * (t > self._broken_at[rig]) if rig in self._broken_at else strain
 
 
 def _serve_frames(pipe, loaded_at):

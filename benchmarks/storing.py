@@ -26,8 +26,8 @@ from daq.recording import Cause
 
 REPEATS = 3
 PERIOD_S = 1 / 793.65
-# At these speeds, no less often than the daemon's ten ticks and four commits a second.
-ROWS_PER_TICK, ROWS_PER_COMMIT = 5000, 20_000
+# Each tick is committed. At these speeds that is no less often than the daemon's ten times a second.
+ROWS_PER_TICK = 5000
 
 
 class Supply:
@@ -98,6 +98,7 @@ def creepwatch_rows(folder, supply, in_blocks):
             feed.collect(0.0)
             if readings := sensors.read():
                 recorder.record(readings)
+            store.commit()
 
         started, rows = time.perf_counter(), 0
         for _Ready.next in supply.blocks() if in_blocks else supply.rows():
@@ -106,10 +107,7 @@ def creepwatch_rows(folder, supply, in_blocks):
             rows += supply.block_rows if in_blocks else 1
             if rows % ROWS_PER_TICK == 0:
                 tick()
-                if rows % ROWS_PER_COMMIT == 0:
-                    store.commit()
         tick()
-        store.commit()
         took_s = time.perf_counter() - started
         with store.reader() as reader:
             return reader.record_count(test), took_s

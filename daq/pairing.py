@@ -1,5 +1,7 @@
 """The mean of a rig's deformation sensors, which must not jump when one of them drops out or returns."""
 
+import math
+
 import numpy as np
 
 from daq.readings import Floats
@@ -29,7 +31,7 @@ class SteadyMean:
     def of(self, values: Floats) -> Floats:
         """The mean of each row, or NaN where no sensor has a value."""
         plain: Floats = values.sum(axis=1) / values.shape[1]
-        if not np.isnan(plain.sum() + self._last.sum()):
+        if not math.isnan(sum(plain.tolist()) + sum(self._last.tolist())):
             self._last = values[-1]
             return plain + self._offset
         good = ~np.isnan(values)

@@ -114,7 +114,9 @@ class Poller:
         self.identity = None
         self._retry_at = -math.inf
 
-    def start(self) -> None:
+    def start(self, phase: float = 0.0) -> None:
+        """Poll at once. `phase` brings all later polls forward, by this share of the interval."""
+        self.due -= phase * self.interval_s
         self._thread = threading.Thread(
             target=self._run, args=[self._turn], name=f"poll {self.name}", daemon=True
         )

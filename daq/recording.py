@@ -19,6 +19,8 @@ JUMP = 5.0
 READINGS_AFTER_JUMP = 10
 # The noise estimate forgets over about this many readings.
 NOISE_MEMORY = 200
+# While no change is recorded, it learns from so many blocks at once, which costs as much as one.
+BLOCKS_PER_LESSON = 8
 # Times are UTC in float64, exact to a quarter of a microsecond.
 TIME_TOLERANCE_S = 1e-6
 
@@ -77,7 +79,7 @@ class RecordingPolicy:
         self._thresholds = np.array(thresholds, dtype=float)
         self._due = start if last_record is None else self._due_after(last_record)
         self._recorded = np.full(len(thresholds), np.nan)
-        self._previous = self._recorded.copy()
+        self._unlearnt = [self._recorded[None]]  # after the last reading that was learnt from
         self._noise = np.zeros(len(thresholds))
         self._quality: Qualities | None = None
         self._follow_ups = 0
@@ -96,8 +98,10 @@ class RecordingPolicy:
         causes = np.zeros(len(time), dtype=np.uint8)
         self._mark_quality_changes(quality, causes)
         self._mark_schedule(time, causes)
-        self._mark_changes(watched, causes)
-        self._learn_noise(watched)
+        has_changed = self._mark_changes(watched, causes)
+        self._unlearnt.append(watched)
+        if has_changed or len(self._unlearnt) > BLOCKS_PER_LESSON:
+            self._learn_noise()
         return causes
 
     def _due_after(self, time: float) -> float:
@@ -115,28 +119,35 @@ class RecordingPolicy:
             causes[row] = Cause.SCHEDULE
             self._due = self._due_after(max(float(time[row]), self._due))
 
-    def _mark_changes(self, watched: Floats, causes: Causes) -> None:
+    def _mark_changes(self, watched: Floats, causes: Causes) -> bool:
+        """Returns whether any reading has moved."""
         limits = np.maximum(self._thresholds, NOISE_MARGIN * self._noise)
-        row = 0
+        row, has_changed = 0, False
         while row < len(watched):
             if self._follow_ups:
-                self._follow_ups -= 1
+                self._follow_ups, has_changed = self._follow_ups - 1, True
             else:
                 moved = np.abs(watched[row:] - self._recorded) > limits
-                if not (np.count_nonzero(moved) or np.count_nonzero(causes[row:])):
-                    return
-                row += int(((causes[row:] > 0) | moved.any(axis=1)).argmax())
-            if (np.abs(watched[row] - self._recorded) > JUMP * limits).any():
+                if np.count_nonzero(moved):
+                    has_changed = True
+                    row += int(((causes[row:] > 0) | moved.any(axis=1)).argmax())
+                elif len(kept := causes[row:].nonzero()[0]):
+                    row += int(kept[0])
+                else:
+                    break
+            if has_changed and (np.abs(watched[row] - self._recorded) > JUMP * limits).any():
                 self._follow_ups = READINGS_AFTER_JUMP
             causes[row] = causes[row] or Cause.CHANGE
             self._recorded = np.where(np.isnan(watched[row]), self._recorded, watched[row])
             row += 1
+        return has_changed
 
-    def _learn_noise(self, watched: Floats) -> None:
+    def _learn_noise(self) -> None:
         """Follow the typical step between readings, so that a noisy sensor does not flood the store."""
         # Steps are clipped so that a real jump teaches little.
         ceiling = np.maximum(self._thresholds, 3 * self._noise)
-        steps = np.abs(watched - np.concatenate([self._previous[None], watched[:-1]]))
+        watched = np.concatenate(self._unlearnt)
+        steps = np.abs(watched[1:] - watched[:-1])
         typical = np.where(np.isnan(steps), self._noise, np.minimum(steps, ceiling))
-        self._noise += (typical - self._noise).sum(axis=0) / max(len(watched), NOISE_MEMORY)
-        self._previous = watched[-1]
+        self._noise += (typical - self._noise).sum(axis=0) / max(len(steps), NOISE_MEMORY)
+        self._unlearnt = [watched[-1:]]

@@ -75,14 +75,14 @@ class Scaler:
             for coefficient in self._coefficients[-2::-1]:
                 values = values * raw + coefficient
         plausible = (values > self._low) & (values < self._high)
-        if not plausible.all():
+        if np.count_nonzero(plausible) < plausible.size:
             fault = np.where(np.isnan(raw), Quality.SENSOR_ERROR, Quality.OUT_OF_RANGE)
             at_limit = np.isfinite(values) & ((values == self._low) | (values == self._high))
             quality = np.where(plausible | at_limit | (quality > 0), quality, fault).astype(np.uint8)
         for column in self._may_stick:
             quality = self._flag_stuck(column, time, raw[:, column], quality)
         values = values - self._zero
-        if quality.any():
+        if np.count_nonzero(quality):
             values[quality > 0] = np.nan
         return values, quality
 

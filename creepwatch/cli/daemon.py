@@ -52,10 +52,10 @@ def run(lab_file: LabFile = DEFAULT_LAB) -> None:
     """Run the daemon: record, analyse, mirror and warn until stopped."""
     import logging
 
-    from creepwatch.daemon.process import Signals, attend, log_to, use_one_heap
+    from creepwatch.daemon.process import Signals, attend, log_to, prepare_process, settle_process
 
     signals = Signals()
-    use_one_heap()
+    prepare_process()
     from creepwatch.config.load import load_lab
     from creepwatch.daemon.daemon import Daemon
     from creepwatch.emulation.scene import refuse_if_emulated
@@ -64,6 +64,7 @@ def run(lab_file: LabFile = DEFAULT_LAB) -> None:
     lab = load_lab(lab_file)
     refuse_if_emulated(lab.station.data)
     with Daemon(lab) as daemon:
+        settle_process()
         logging.getLogger(__name__).info("The live page is at %s", daemon.url)
         attend(daemon.runtime, signals)
 

@@ -1,6 +1,5 @@
 """Drives a runtime in real time, with threads."""
 
-import gc
 import logging
 import sys
 import threading
@@ -20,9 +19,10 @@ from daq.clock import SystemClock
 
 log = logging.getLogger(__name__)
 
-# With a poll interval of 0.2 s, these keep a reading's way to the disk well under a second.
+# Each tick is committed. With a poll interval of 0.2 s, a reading's way to the disk is well under a second.
 TICK_S = 0.1
-COMMIT_S = 0.25
+# Between ticks while the analysis is behind: enough for the commit and the page to get at the station.
+SHORT_REST_S = 0.02
 # Each try writes the whole backlog again.
 COMMIT_RETRY_S = 5.0
 # The longest that the page and the mail wait for the instruments at a start.
@@ -37,11 +37,11 @@ class Daemon:
     def __init__(self, lab: Lab, *, simulated: bool = False) -> None:
         self._lab = lab
         self._simulated = simulated
+        self._ticked = threading.Event()
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def __enter__(self) -> Self:
         with ExitStack() as started:
-            started.callback(gc.unfreeze)
             started.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(SWITCH_S)
             runtime = Runtime(
@@ -53,6 +53,7 @@ class Daemon:
             self._repeat(started, "station", self._tick)
             self._await_first_readings()
             self._serve_page(started)
+            self._warm_up_pictures()
             runtime.courier.start()
             self._schedule_jobs(started)
             self._started = started.pop_all()
@@ -69,14 +70,26 @@ class Daemon:
             time.sleep(0.02)
 
     def _tick(self) -> float:
-        if self.runtime.tick() and self._scheduler.running:
+        clock_has_stepped = self.runtime.tick()
+        self._ticked.set()
+        if clock_has_stepped and self._scheduler.running:
             # The scheduler runs on the wall clock, and would sit out a step back.
             for job in self._scheduler.get_jobs():
                 job.modify(next_run_time=datetime.now(UTC))
-        return TICK_S
+        return SHORT_REST_S if self.runtime.station.is_behind else TICK_S
 
     def _commit(self) -> float:
-        return COMMIT_S if self.runtime.store.commit() else COMMIT_RETRY_S
+        self._ticked.wait(3 * TICK_S)
+        self._ticked.clear()
+        return 0 if self.runtime.store.commit() else COMMIT_RETRY_S
+
+    def _warm_up_pictures(self) -> None:
+        from creepwatch.plots.mail import warm_up
+
+        try:
+            warm_up()
+        except Exception:
+            log.exception("Pictures cannot be drawn, so mail goes without them")
 
     def _picture(self, notice: Notice) -> bytes | None:
         from creepwatch.plots.mail import mail_picture
@@ -96,7 +109,6 @@ class Daemon:
         for job in self.runtime.jobs:
             first = datetime.now(UTC) + timedelta(seconds=job.every_s if job.name == "backup" else 0)
             self._scheduler.add_job(job.run, FromNow(job.every_s), name=job.name, next_run_time=first)
-        self._scheduler.add_job(_warm_up_pictures)
         self._scheduler.start()
         started.callback(self._scheduler.shutdown)
 
@@ -118,12 +130,3 @@ class Daemon:
         thread.start()
         started.callback(thread.join)
         started.callback(stopping.set)
-
-
-def _warm_up_pictures() -> None:
-    from creepwatch.plots.mail import warm_up
-
-    warm_up()
-    # All imports are done. A full collection would walk through them again, and stop every poll for 0.1 s.
-    gc.collect()
-    gc.freeze()

@@ -1,6 +1,7 @@
 """The daemon as a process: its log, its signals, and what it tells systemd."""
 
 import ctypes
+import gc
 import logging
 import os
 import signal
@@ -31,10 +32,20 @@ def log_to(handler: logging.Handler | None = None) -> None:
         logging.getLogger(package).setLevel(logging.INFO)
 
 
-def use_one_heap() -> None:
-    """Call this before threads start. The C library would keep a heap for each, which costs 10 MB."""
+def prepare_process() -> None:
+    """Call this before the heavy imports and any thread, and `settle_process` once the daemon has started."""
+    gc.disable()  # a start makes little garbage, and looking for it takes a fifth of the time
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the fits are small, and idle threads spin
+    # The C library would keep a heap for each thread, which costs 10 MB.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_ARENA_MAX, 1)
+
+
+def settle_process() -> None:
+    """Set the imports aside. Each full collection would walk through them, and stop every poll for 0.1 s."""
+    gc.collect()
+    gc.freeze()
+    gc.enable()
 
 
 class Signals:

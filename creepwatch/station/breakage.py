@@ -46,9 +46,10 @@ class BreakSigns:
         lost = held_load_N is not None and abs(readings.load_N[-1]) < COLLAPSED * abs(held_load_N)
         self.load_lost_at = (self.load_lost_at or now) if lost else None
         if Quality.GOOD in qualities or torn:
-            first_seen_at = float(readings.time[np.isfinite(readings.strain).argmax()])
-            if self.last_seen_at and (self._restarted or first_seen_at - self.last_seen_at > self.fresh_s):
-                self._blind.append((self.last_seen_at, first_seen_at))
+            if self.last_seen_at and (self._restarted or now - self.last_seen_at > self.fresh_s):
+                first_seen_at = float(readings.time[np.isfinite(readings.strain).argmax()])
+                if self._restarted or first_seen_at - self.last_seen_at > self.fresh_s:
+                    self._blind.append((self.last_seen_at, first_seen_at))
             self.last_seen_at, self._restarted = now, False
 
     @property

@@ -14,7 +14,8 @@ from creepwatch.store.store import Store
 from daq.recording import Cause, RecordingPolicy, Stretch
 
 WHILE_ARMED = (Stretch(60.0),)
-_WATCHED = [QUANTITIES.index("strain"), QUANTITIES.index("load_N")]
+# Strain and load, as a slice, which numpy takes ten times as fast as a list.
+_WATCHED = slice(0, QUANTITIES.index("load_N") + 1, QUANTITIES.index("load_N"))
 
 
 class Recorder:
@@ -47,15 +48,22 @@ class Recorder:
             self.start_schedule()
             self._policy.carry_on_from(before)
 
-    def resume(self, reader: StoreReader) -> None:
+    def resume(self, reader: StoreReader, last_good: Records | None) -> None:
         self.count = reader.record_count(self._test)
         self.last_record_at = reader.last_record_at(self._test)
         self.start_schedule()
-        if record := reader.last_good_record(self._test):
-            self._policy.resume(record.quantities[0, _WATCHED], len(self._test.setup.sensors))
+        if last_good:
+            self._policy.resume(last_good.quantities[0, _WATCHED], len(self._test.setup.sensors))
 
     def keep_all(self, cause: Cause, until: float = math.inf) -> None:
         self._keep_all = cause, until
+
+    def keep_around(self, failed_at: float) -> float:
+        """Keep every reading from before this moment until after it. Returns until when."""
+        until = failed_at + self._settings.around_failure
+        self.save_buffer(Cause.BUFFER)
+        self.keep_all(Cause.FAILURE, until)
+        return until
 
     def record(self, readings: Records) -> Records | None:
         """Mark each reading with its cause, and store those that have one."""
@@ -74,7 +82,8 @@ class Recorder:
         oldest = readings.time[-1] - 2 * self._settings.around_failure
         while len(self._buffer) > LEAST_BLOCKS and self._buffer[0].time[-1] < oldest:
             self._buffer.popleft()
-        return self._add(readings[causes > 0]) if causes.any() else None
+        kept = causes.nonzero()[0]
+        return self._add(readings[kept]) if len(kept) else None
 
     def save_buffer(self, cause: Cause, since: float = -math.inf) -> None:
         """Store, after the fact, the recent readings that were not kept."""

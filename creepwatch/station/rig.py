@@ -79,9 +79,9 @@ class Rig:
         run = self._mount(test, self._stored_model(test, reader), reader.scalings(test))
         self.adopt_adjustments([name for name in self.sensors.names if name not in self._applied])
         self.sensors.reseating = set(reader.bookmark(self._reseating_key(test)) or ())
-        if record := reader.last_good_record(test):
-            self.sensors.resume(record)
-        run.resume(reader)
+        if last_good := reader.last_good_record(test):
+            self.sensors.resume(last_good)
+        run.resume(reader, last_good)
 
     def adopt_adjustments(self, channels: Sequence[str]) -> None:
         """Use these channels' latest calibration and zero from now on, in the running test too."""

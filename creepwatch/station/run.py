@@ -17,7 +17,7 @@ from creepwatch.station.recorder import Recorder
 from creepwatch.station.sensors import RigSensors
 from creepwatch.station.supply import SupplyWatch
 from creepwatch.station.tracking import Tracking, Update
-from creepwatch.station.warnings import FailureWarnings
+from creepwatch.station.warner import Warner
 from creepwatch.store.entities import CreepTest, State
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import Records
@@ -25,8 +25,6 @@ from daq.recording import Cause
 
 # Every reading is kept for this long after full load, since an anchor can fail within a second.
 DENSE_AFTER_LOADING_S = 2.0
-# Of the age. A warning that a redone analysis has not raised again by then would swallow the true one.
-CONFIRM_WITHIN = 1.05
 # For this long, what was taken for the full load may yet prove a pause in loading.
 TIME_ZERO_OPEN_S = 3600.0
 _OF_THE_HOLD = ("tertiary_onset", "failure_soon", "load_out_of_tolerance")
@@ -48,13 +46,11 @@ class RunningTest:
         self._model = model
         self._sensors = sensors
         self._logbook = logbook
-        self._around_failure_s = recording.around_failure
         self._supply = SupplyWatch(sensors.deformation)
         self._direction = DirectionWatch(test)
-        self._warnings = FailureWarnings(test, logbook.local_time)
+        self._warner = Warner(test, logbook)
         self._loading = LoadingWatch(test.specimen.load_N, test.held_load_N)
         self._record_until = -math.inf
-        self._confirm_by_s = math.inf
 
     @property
     def time_zero_may_move(self) -> bool:
@@ -67,25 +63,25 @@ class RunningTest:
 
     def configure(self, recording: RecordingSettings) -> None:
         """Take on a reloaded lab file."""
-        self._around_failure_s, self.signs.fresh_s = recording.around_failure, self._sensors.pace.fresh_s
+        self.signs.fresh_s = self._sensors.pace.fresh_s
         self.recorder.configure(recording)
 
-    def resume(self, reader: StoreReader) -> None:
+    def resume(self, reader: StoreReader, last_good: Records | None) -> None:
         """Carry on where the stored records end."""
         test, recorder = self.test, self.recorder
-        recorder.resume(reader)
+        recorder.resume(reader, last_good)
         recent = reader.records_after(test, recorder.count - RECORDS_TO_RECOGNISE)
         restarts = [event.time for event in reader.events(test) if event.kind == "gap"]
         self.signs.resume(np.sort(recent.time[np.isfinite(recent.strain)]), restarts)
-        if record := reader.last_good_record(test):
-            self._supply.resume(record)
+        if last_good:
+            self._supply.resume(last_good)
         self._sensors.scaler.resume(recent.raw, recent.quality)
         if test.state is State.LOADING:
             records = reader.records(test)
             if len(ramp := records[records.time >= (test.loading_at or 0) - RUN_UP_S]):
                 self._loading.add(ramp)
             recorder.keep_all(Cause.LOADING)
-        self._confirm_by_s = CONFIRM_WITHIN * (test.elapsed_s(self._logbook.now()) or 0)
+        self._warner.resume()
         self._act_on(self.tracking.resume(reader))
 
     def cut_out_gap(self) -> None:
@@ -155,15 +151,13 @@ class RunningTest:
 
     def fail(self, failed_at: float, who: str | None = None) -> None:
         """With `who`, a person has seen the failure and needs no mail."""
-        test, now = self.test, self._logbook.now()
+        test = self.test
         unseen = None if who else self.signs.blind_spell_around(failed_at)
         self._change(
             State.FAILED, failed_at=min(max(failed_at, unseen[0]), unseen[1]) if unseen else failed_at
         )
-        self._record_until = now + self._around_failure_s
-        self.recorder.save_buffer(Cause.BUFFER)
-        self.recorder.keep_all(Cause.FAILURE, self._record_until)
-        notice = self._warnings.failed(self.tracking.latest, unseen)
+        self._record_until = self.recorder.keep_around(self._logbook.now())
+        notice = self._warner.wording.failed(self.tracking.latest, unseen)
         self._logbook.event(
             "failed", notice.headline.capitalize(), test, who=who, time=test.failed_at, between=unseen
         )
@@ -247,10 +241,8 @@ class RunningTest:
     def _queue(self, records: Records) -> None:
         test = self.test
         # Its sign tells the analysis which way the specimen creeps.
-        is_wanted, time_zero = (
-            test.initial_strain is None and test.state is State.HOLDING,
-            test.time_zero or 0,
-        )
+        is_wanted = test.initial_strain is None and test.state is State.HOLDING
+        time_zero = test.time_zero or 0
         if is_wanted and (good := records[(records.time >= time_zero) & ~np.isnan(records.strain)]):
             self._change(test.state, initial_strain=float(good.strain[0]))
             late = say_duration(float(good.time[0]) - time_zero)
@@ -268,42 +260,26 @@ class RunningTest:
                 self._act_on(self.tracking.resume(reader))
 
     def _act_on(self, updates: list[Update]) -> None:
-        logbook, warnings, time_zero = self._logbook, self._warnings, self.test.time_zero or 0
         for update in updates:
             if self.test.state is not State.HOLDING:
                 return
             if "failed" in update["alerts"]:
-                self.fail(time_zero + (update["failure_s"] or update["t_s"]))
-                return
-            if "tertiary_onset" in update["alerts"]:
-                onset_s = update["onset_s"] or update["t_s"]
-                text = f"Tertiary creep set in {say_duration(onset_s)} after loading"
-                logbook.event("onset", text, self.test, time=time_zero + onset_s, detected_s=update["t_s"])
-            for kind, notice in (
-                ("tertiary_onset", warnings.tertiary_onset),
-                ("failure_soon", warnings.failure_soon),
-            ):
-                unconfirmed = update["t_s"] > self._confirm_by_s and kind not in self.tracking.open_alerts
-                if kind in update["withdrawn"] or (unconfirmed and kind not in update["alerts"]):
-                    logbook.clear(warnings.key(kind), "Later records no longer bear this warning out.")
-                elif kind in update["alerts"] or logbook.is_open(warnings.key(kind)):
-                    logbook.alert(notice(update))
+                self.fail((self.test.time_zero or 0) + (update["failure_s"] or update["t_s"]))
+            else:
+                self._warner.follow(update, self.tracking.open_alerts)
 
     def _watch_for_torn_sensors(self) -> None:
-        signs, latest, key = self.signs, self.tracking.latest, self._warnings.key("possible_failure")
+        signs = self.signs
         if signs.torn_at is None:
-            if self._logbook.is_open(key):
-                self._logbook.watch(key, None, raise_after_s=0, clear_after_s=60)
+            self._warner.sensors_whole()
         elif signs.sensors_are_torn:
             is_due = "tertiary_onset" in self.tracking.open_alerts  # the stage has gone with the load
             if is_due and signs.load_went_with_sensors and not self._supply.signals_gone:
                 self.fail(signs.torn_at)
                 return
-            if not self._logbook.is_open(key):
-                self.recorder.save_buffer(Cause.BUFFER)
-                self.recorder.keep_all(Cause.FAILURE, signs.torn_at + self._around_failure_s)
-            notice = self._warnings.possible_failure(signs.torn_at, signs.load_lost_at is not None, latest)
-            self._logbook.watch(key, notice, raise_after_s=0, clear_after_s=60)
+            if not self._warner.has_warned_of_torn_sensors:
+                self.recorder.keep_around(signs.torn_at)
+            self._warner.sensors_torn(signs.torn_at, signs.load_lost_at is not None, self.tracking.latest)
 
     def _change(self, state: State, **facts: Any) -> None:
         vars(self.test).update(facts, state=state)

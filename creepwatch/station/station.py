@@ -140,8 +140,9 @@ class Station:
 
     def start_polling(self) -> None:
         self._polling = True
-        for feed in self.feeds.values():
-            feed.poller.start()
+        # Spread out, since polls that fall together hold each other up.
+        for number, feed in enumerate(self.feeds.values()):
+            feed.poller.start(phase=number / len(self.feeds))
 
     def stop_polling(self) -> None:
         for feed in self.feeds.values():

@@ -47,7 +47,7 @@ class SupplyWatch:
     def flag(self, readings: Records, direction: int) -> None:
         """Take the deformation out of those readings in which all its sensors have fallen to nothing."""
         before, self.signals_gone = self._earlier, False
-        if before and (np.abs(readings.raw[:, before.columns[0]]) < GONE * before.sizes[0]).any():
+        if before and np.count_nonzero(np.abs(readings.raw[:, before.columns[0]]) < GONE * before.sizes[0]):
             gone = self._rows_without_signal(readings, before, direction)
             self.signals_gone = bool(gone[-1])
             rows = np.flatnonzero(gone)[:, None]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from alerts.notice import Notice, Severity
 from creepwatch.station.adjustments import Adjustments
@@ -41,8 +41,7 @@ _ADVICE = {
 }
 
 
-@dataclass(frozen=True)
-class Check:
+class Check(NamedTuple):
     kind: str
     channel: str
     level: float  # above 1 is trouble; NaN is "cannot be told now"

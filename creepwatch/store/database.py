@@ -107,6 +107,7 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
         timeout=BUSY_TIMEOUT_S,
         isolation_level=None,
         check_same_thread=False,
+        cached_statements=512,  # several for each test's table
     )
     db.row_factory = sqlite3.Row
     return db

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,8 @@ from daq.recording import Cause, Causes
 QUANTITIES = ("strain", "displacement_mm", "load_N", "stress_MPa", "temperature_degC", "humidity_pct")
 # One statement for many rows is about twice as fast as executemany. SQLite takes 32,766 values in one.
 _VALUES_PER_INSERT = 4000
+# For so few, finding the columns that can be left out takes longer than writing them.
+_FEW_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,11 @@ class RecordTable:
         self.columns = ["time", "cause", *QUANTITIES, *per_sensor]
         self._first_quality = len(self.columns) - self._sensors
 
+    @cached_property
+    def _insert_whole_row(self) -> str:
+        values = ",".join("?" * len(self.columns))
+        return f"INSERT INTO {self.name} ({', '.join(self.columns)}) VALUES ({values})"
+
     def create(self, db: sqlite3.Connection) -> None:
         numbers = [f"{name} REAL" for name in self.columns[2 : self._first_quality]]
         qualities = [f"{name} INTEGER NOT NULL DEFAULT 0" for name in self.columns[self._first_quality :]]
@@ -102,9 +109,13 @@ class RecordTable:
         db.execute(f"CREATE TABLE {self.name} ({', '.join(head + numbers + qualities)})")
 
     def insert(self, db: sqlite3.Connection, records: Records) -> None:
-        table = np.column_stack(
-            [records.time, records.cause, records.quantities, records.values, records.raw, records.quality]
+        head = [records.time[:, None], records.cause[:, None]]
+        table = np.concatenate(
+            [*head, records.quantities, records.values, records.raw, records.quality], axis=1
         )
+        if len(table) <= _FEW_ROWS:
+            db.executemany(self._insert_whole_row, table.tolist())
+            return
         # Columns that hold only their default are left out. SQLite stores NaN as NULL.
         needed = ~np.isnan(table).all(axis=0)
         needed[self._first_quality :] = records.quality.any(axis=0)

@@ -36,6 +36,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         create_if_missing(folder)
+        self._tables: dict[int, RecordTable] = {}
         self.reserve = Reserve(folder)
         self.writer = Writer(folder / FILE_NAME, make_room=self.reserve.release)
 
@@ -73,7 +74,8 @@ class Store:
     def add_records(self, test: CreepTest, records: Records) -> None:
         if not len(records):
             return
-        table = RecordTable(test)
+        if (table := self._tables.get(test.id)) is None:
+            table = self._tables[test.id] = RecordTable(test)
         size_bytes = 8 * len(records) * len(table.columns)
         self.writer.submit(Write(lambda db: table.insert(db, records), size_bytes, len(records)))
 

@@ -8,6 +8,7 @@ from creepwatch.demo.bench import AnchorBench
 from creepwatch.monitor import Monitor
 from creepwatch.store.reader import StoreReader
 from creepwatch.store.writer import Write
+from tests.lab import polling
 from tests.station.benches import hold_anchor
 from tests.station.test_restart import LASTING
 
@@ -68,3 +69,16 @@ def test_a_new_zero_of_the_load_leaves_the_strain_alone(lab):
     lab.operations.sensors.zero("anchor-1", "technician", [sensors.names[2]], force=True)
     lab.run_for(0.5)
     assert sensors.latest.strain[-1] == pytest.approx(before, rel=0.008)
+
+
+def test_one_odd_reading_of_a_slow_instrument_is_no_lasting_trouble(lab):
+    bench, _ = hold_anchor(lab, LASTING)
+    lab.runtime.take_on(lab.configure(polling("5 min", "lvdts")))
+    lab.run_for(299)
+    signals, sound = bench.keller.signals, bench.keller.signals["P1"]
+    signals["P1"] = lambda t: 0.9 * sound(t)
+    lab.run_for(2)
+    signals["P1"] = sound
+    lab.run_for(100)
+    assert lab.rig("anchor-1").load_N == pytest.approx(0.9 * LASTING.load_N, rel=0.01)
+    assert lab.mailed_kinds() == []
