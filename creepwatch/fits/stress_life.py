@@ -1,10 +1,11 @@
 """The report of a stress-life fit: the load allowed for a service life, and what it rests on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.anchors.series import Specimen
 from analysis.anchors.stress_life import StressLife
+from analysis.estimate import Estimate
 from analysis.loads import bond_stress_MPa
 from creepwatch.errors import CreepwatchError
 from creepwatch.files import units
@@ -94,17 +95,18 @@ def stress_life_report(
             Entry("life_s", f"life at {at_MPa:.4g} MPa, by {fit.best.name}", fit.best.life_s(at_MPa), "s"),
             Entry("at_or_below_tau_0", "that is at or below τ₀", fit.at_or_below_tau_0(at_MPa)),
         ]
+    stresses = {curve.name: curve.stress_MPa(service_life_s) for curve in fit.curves.values()}
     curves = [
         [
             Entry("curve", "curve", curve.name),
-            Entry("stress_MPa", "one specimen", curve.stress_MPa(service_life_s), "MPa"),
+            Entry("stress_MPa", "one specimen", stresses[curve.name], "MPa"),
             Entry("median_stress_MPa", "the median", curve.stress_MPa(service_life_s, scatter=False), "MPa"),
             Entry("threshold_determined", "threshold determined", curve.fitted.threshold_shown),
         ]
         for curve in fit.curves.values()
     ]
     listings = [Listing("curves", f"The stress for {life}, by each curve", curves), _parameters(fit)]
-    notes = [*notes, *_cautions(fit, service_life_s, allowed), *fit.doubts()]
+    notes = [*notes, *_cautions(fit, service_life_s, allowed, stresses), *fit.doubts()]
     return Report("Stress against time to failure", entries, listings, notes, fit.best.level)
 
 
@@ -121,7 +123,9 @@ def _parameters(fit: StressLife) -> Listing:
     return Listing("parameters", "Parameters", rows)
 
 
-def _cautions(fit: StressLife, service_life_s: float, allowed_MPa: float) -> list[str]:
+def _cautions(
+    fit: StressLife, service_life_s: float, allowed_MPa: float, stresses: Mapping[str, Estimate]
+) -> list[str]:
     cautions = [
         "The allowed stress is the lower bound for one specimen by Norton-Bailey and Monkman-Grant. "
         "It holds no safety factor, and is no approval."
@@ -131,6 +135,6 @@ def _cautions(fit: StressLife, service_life_s: float, allowed_MPa: float) -> lis
         cautions.append(
             f"The service life is {reach:,.0f} times the longest test. The bounds hold only if the law does."
         )
-    if lower := [c.name for c in fit.curves.values() if c.stress_MPa(service_life_s).value < allowed_MPa]:
+    if lower := [name for name, stress in stresses.items() if stress.value < allowed_MPa]:
         cautions.append(f"By {' and '.join(lower)}, most specimens fail sooner at the allowed stress.")
     return cautions
