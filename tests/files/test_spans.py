@@ -88,6 +88,18 @@ def test_long_numbers_are_rounded_right_even_halfway_between_two_floats():
     assert [value.hex() for value in read.tolist()] == [float(cell).hex() for cell in cells]
 
 
+def test_exponents_are_read_whatever_stands_beside_them():
+    numbers = [
+        f"{start}{power:+03d}"
+        for start in ("1.25e", "-7E", ".12345678901234567e")
+        for power in range(-30, 30)
+    ]
+    numbers += ["1e5", "2", "3e-005", "12345"]
+    others = ["e+01", "-e+01", "1e+0x", "1e*01", "1e1e+01", "1d+01", ""]
+    read = column_of(numbers + others).numbers(".")
+    np.testing.assert_array_equal(read, [*map(float, numbers), *[np.nan] * len(others)])
+
+
 def test_more_digits_than_64_bits_hold_are_read_too():
     cells = [
         f"{start}{'9' * length}"

@@ -1,4 +1,4 @@
-"""Cells like -12.5 to floats, for a whole column at once, and to the last bit what `float` gives."""
+"""Cells like -12.5 or 1.25e-03 to floats, a column at once, and to the last bit what `float` gives."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from analysis.arrays import Floats
 Bytes = NDArray[np.uint8]
 Wholes = NDArray[np.int64]
 
+EXPONENT_PLACES = 4
 GROUP = 4  # places that are joined in small integers first, which is quicker
 MOST_PLACES = 6 * GROUP
 _LARGEST_WHOLE = 9e18  # that 64 bits hold
@@ -18,18 +19,27 @@ _FIVES = np.array([5**exponent for exponent in range(_MOST_DECIMALS + 1)], np.in
 _TWOS = np.ldexp(1.0, np.arange(128))
 
 
-def read_decimals(codes: Bytes, lengths: Bytes, mark: str) -> Floats:
-    """NaN for a cell of another form, or with too many digits.
+def read_exponents(tails: Bytes) -> tuple[NDArray[np.bool_], NDArray[np.int16]]:
+    """Which cells end as in e-03, and their exponents. `tails` has a row for each of the last places."""
+    letter, sign, (tens, ones) = tails[0], tails[1], tails[2:] - ord("0")
+    found = ((letter == ord("e")) | (letter == ord("E"))) & ((sign == ord("-")) | (sign == ord("+")))
+    found &= (tens < 10) & (ones < 10)
+    sizes = ((tens * 10 + ones) * found).astype(np.int16)
+    return found, np.where(sign == ord("-"), -sizes, sizes)
+
+
+def read_decimals(codes: Bytes, lengths: Bytes, mark: str, exponents: NDArray[np.int16] | int = 0) -> Floats:
+    """NaN for a cell of another form, or with too many digits or too large an exponent.
 
     `codes` has a column for each cell, and a row for each place, in whole groups. It is cleared after
-    each cell's end.
+    each cell's end. The `lengths` leave the exponents out.
     """
     places = np.arange(len(codes), dtype=np.uint8)[:, None]
     codes *= _ones(places < lengths)
     worth = codes - ord("0")
     is_digit, is_mark = _ones(worth < 10), _ones(codes == ord(mark))
     digits, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
-    decimals = (lengths - 1 - (places * is_mark).max(axis=0)) * marks
+    decimals = (lengths - 1 - (places * is_mark).max(axis=0)) * marks - exponents
     groups, factors = _in_groups(worth * is_digit, is_digit * 9 + 1)
     whole = groups[0].astype(np.int64)
     for group, factor in zip(groups[1:], factors[1:], strict=True):
@@ -39,7 +49,8 @@ def read_decimals(codes: Bytes, lengths: Bytes, mark: str) -> Floats:
     negative = codes[0] == ord("-")
     plain = (digits + marks + (negative | (codes[0] == ord("+"))) == lengths) & (marks <= 1) & (digits > 0)
     later_digits = digits - is_digit[:GROUP].sum(axis=0, dtype=np.uint8)
-    plain &= ((groups[0] + 1) * _TENS.take(later_digits) <= _LARGEST_WHOLE) & (decimals <= _MOST_DECIMALS)
+    plain &= (groups[0] + 1) * _TENS.take(later_digits) <= _LARGEST_WHOLE
+    plain &= (decimals >= 0) & (decimals <= _MOST_DECIMALS)
     values = _over_power_of_ten(whole * plain, (decimals * plain).astype(np.int64))
     np.negative(values, out=values, where=negative)
     values[~plain] = np.nan

@@ -33,13 +33,14 @@ _NEIGHBOURS = 20  # lines that a last line is compared with
 
 
 def _check_line_count(path: Path) -> None:
-    if path.stat().st_size > 2 * limits.MAX_ROWS:
-        feeds = returns = 0
-        with path.open("rb") as file:
-            while block := file.read(_BLOCK_CHARACTERS):
-                feeds += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
-                returns += 0 if feeds else block.count(b"\r")
-                limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
+    """Count only as long as the rest of the file, at two bytes a row, could pass the limit."""
+    unread, feeds, returns = path.stat().st_size, 0, 0
+    with path.open("rb") as file:
+        while (feeds or returns) + unread / 2 > limits.MAX_ROWS and (block := file.read(_BLOCK_CHARACTERS)):
+            unread -= len(block)
+            feeds += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            returns += 0 if feeds else block.count(b"\r")
+            limits.check_limit((feeds or returns) - limits.MAX_PREAMBLE_LINES, limits.MAX_ROWS, "rows")
 
 
 def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[str]:

@@ -44,6 +44,7 @@ def with_minus(cell: str) -> str:
     return f"-{match[1]}{match[2] or ''}" if match else cell
 
 
+@lru_cache(maxsize=4096)
 def split_number(cell: str) -> tuple[str, str] | None:
     """The number in a cell and the unit beside it, if any. None if the cell is no number."""
     if len(cell := cell.strip()) > LONGEST_VALUE:

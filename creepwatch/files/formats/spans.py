@@ -9,7 +9,14 @@ from fastnumbers import try_array
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats
-from creepwatch.files.formats.decimals import GROUP, MOST_PLACES, Bytes, read_decimals
+from creepwatch.files.formats.decimals import (
+    EXPONENT_PLACES,
+    GROUP,
+    MOST_PLACES,
+    Bytes,
+    read_decimals,
+    read_exponents,
+)
 
 Places = NDArray[np.intp]
 
@@ -45,9 +52,10 @@ class Spans(Sequence[str]):
             return map(self.__getitem__, range(len(self)))
         return map(bytes.decode, _joined(self.padded()).tolist())
 
-    def _window(self, width: int) -> Bytes:
+    def _window(self, width: int, skipped: Places | None = None) -> Bytes:
         windows = np.ndarray(len(self._data) - width, f"V{width}", self._data, strides=(1,))
-        return windows[self._starts].view(np.uint8).reshape(-1, width)
+        starts = self._starts if skipped is None else self._starts + skipped
+        return windows[starts].view(np.uint8).reshape(-1, width)
 
     def padded(self) -> Bytes:
         """A row for each cell, filled up with at least one zero. For cells shorter than `WIDEST`."""
@@ -68,9 +76,7 @@ class Spans(Sequence[str]):
 
     def numbers(self, mark: str) -> Floats:
         """Exactly what `float` gives, with this decimal mark and no other. All other cells are NaN."""
-        first = self[0]
-        is_plain = len(first) < MOST_PLACES and "e" not in first.lower()
-        values = self._plain_numbers(mark) if is_plain else np.full(len(self), np.nan)
+        values = self._plain_numbers(mark)
         others = np.isnan(values) & (self.lengths > 0) & (self.lengths < WIDEST)
         if others.any():
             codes = self[others].padded()
@@ -81,8 +87,13 @@ class Spans(Sequence[str]):
 
     def _plain_numbers(self, mark: str) -> Floats:
         lengths = np.minimum(self.lengths, WIDEST).astype(np.uint8)
+        exponents: NDArray[np.int16] | int = 0
+        if "e" in self[0].lower():  # where exponents are rare, looking for them costs more than it saves
+            tails = self._window(EXPONENT_PLACES, self.lengths - EXPONENT_PLACES).T.copy()
+            found, exponents = read_exponents(tails * (lengths > EXPONENT_PLACES))
+            lengths -= found * np.uint8(EXPONENT_PLACES)
         places = min(GROUP * math.ceil(int(lengths.max()) / GROUP) or GROUP, MOST_PLACES)
-        return read_decimals(self._window(places).T.copy(), lengths, mark)
+        return read_decimals(self._window(places).T.copy(), lengths, mark, exponents)
 
 
 def _between_spaces(codes: Bytes) -> tuple[Places, Places] | None:
