@@ -15,6 +15,8 @@ import psutil
 
 from benchmarks.big_lab import CHASSIS, POLL_S, RIGS, BigLab
 from benchmarks.big_store import stock
+from creepwatch.cli.client import Client
+from creepwatch.demo import specimens
 from creepwatch.store.reader import StoreReader
 from creepwatch.web.contact import CONTACT_FILE
 from tests.daemon.processes import PATIENCE_S, status, wait_for
@@ -121,6 +123,12 @@ def report_by_page(lab, test):
         answer.read()
 
 
+def plan_a_test(lab):
+    """As arming does, with the life that a model expects at this load."""
+    model = specimens.life_model(specimens.earlier_anchors()).as_dict()
+    Client(lab.data).post("rigs", "anchor-1", "plan", specimen={"load": "120 kN"}, life_model=model)
+
+
 def mail_delays(lab, tests):
     """Breaks specimens one by one. Counts from when the record that raised `failed` was sampled."""
     delays_s, pictures = [], 0
@@ -180,6 +188,7 @@ def measure_young():
         found["by_command"] = lateness_while(lab, lambda: report_by_command(lab, tests[0]))
         found["by_page"] = lateness_while(lab, lambda: report_by_page(lab, tests[0]))
         found["mail"] = mail_delays(lab, tests)
+        plan_a_test(lab)
         found["memory_after_MB"] = memory_MB(daemon)
     return found
 

@@ -60,7 +60,9 @@ def load():
     yield under(
         f"deciding reading to mail accepted, slowest of {station.BREAKS}", mail["longest_s"], 1, "s", note
     )
-    yield under("memory after those reports and mails", found["memory_after_MB"], 200, "MB")
+    yield under(
+        "memory after those reports and mails, and a test planned", found["memory_after_MB"], 200, "MB"
+    )
 
 
 def restart():
@@ -111,8 +113,9 @@ def files():
 
 def browser():
     found = page.measure(repeats=3)
-    note = f" ({found['open_new_browser_s']:.2f} s in a new browser)"
-    yield under("the page of a year-long test opens", found["open_s"], page.TARGET_OPEN_S, "s", note)
+    for work, key in ("its curve is drawn", "open"), ("it can be zoomed", "interactive"):
+        note = f" ({found[f'{key}_new_browser_s']:.2f} s in a new browser)"
+        yield under(f"the page of a year-long test: {work}", found[f"{key}_s"], page.TARGET_OPEN_S, "s", note)
     yield under("a new reading shows on the page", found["reading_s"], page.TARGET_READING_S, "s")
 
 

@@ -1,6 +1,6 @@
-"""Long work on a stored test, done in a process of its own.
+"""Reports and fits, done in a process of their own.
 
-In the daemon it would hold up the instruments' polls, and what it imports would stay in memory for good.
+In the daemon they would hold up the instruments' polls, and what they import would stay in memory for good.
 """
 
 import os
@@ -9,46 +9,56 @@ import pkgutil
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from creepwatch.errors import CreepwatchError
 from creepwatch.store.entities import CreepTest
 from creepwatch.store.reader import StoreReader
 
+T = TypeVar("T")
+
 LONGEST_S = 600.0
 
 
-def aside(function: str, *arguments: object) -> Callable[[StoreReader, CreepTest], Any]:
-    """Stands in for `function`, named as "module:name", which takes a reader, a test and these arguments."""
-    return lambda reader, test: _ask(function, reader.path.parent, test, arguments)
-
-
-def _ask(function: str, data: Path, test: CreepTest, arguments: tuple[object, ...]) -> Any:
+def run_aside(work: Callable[[], T]) -> T:
+    """`work` and its result must be picklable."""
     done = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((function, data, test, arguments)),
+        input=pickle.dumps(work),
         capture_output=True,
         timeout=LONGEST_S,
     )
     if done.returncode:
         raise RuntimeError(
-            f"{function} ended with {done.returncode}:\n{done.stderr.decode(errors='replace')}"
+            f"Work aside ended with {done.returncode}:\n{done.stderr.decode(errors='replace')}"
         )
+    result: T
     refusal, result = pickle.loads(done.stdout)
     if refusal:
         raise CreepwatchError(refusal)
     return result
 
 
+def aside(function: str, *arguments: object) -> Callable[[StoreReader, CreepTest], Any]:
+    """Stands in for `function`, named as "module:name", which takes a reader, a test and these arguments."""
+    return lambda reader, test: run_aside(
+        partial(_with_reader, function, reader.path.parent, test, *arguments)
+    )
+
+
+def _with_reader(function: str, data: Path, *arguments: object) -> Any:
+    with StoreReader(data) as reader:
+        return pkgutil.resolve_name(function)(reader, *arguments)
+
+
 def _work() -> None:
     if sys.platform != "win32":
         os.nice(10)
-    function, data, test, arguments = pickle.load(sys.stdin.buffer)
     refusal = result = None
     try:
-        with StoreReader(data) as reader:
-            result = pkgutil.resolve_name(function)(reader, test, *arguments)
+        result = pickle.load(sys.stdin.buffer)()
     except CreepwatchError as error:
         refusal = str(error)
     pickle.dump((refusal, result), sys.stdout.buffer)

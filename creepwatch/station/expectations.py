@@ -1,7 +1,9 @@
 """What a technician wants to know when arming a test: the weight to hang, and how long it will last."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from operator import call
 from typing import TYPE_CHECKING
 
 from analysis.anchors.series import specimens_of
@@ -16,6 +18,9 @@ from creepwatch.store.entities import Specimen
 if TYPE_CHECKING:
     from analysis.anchors.stress_life import StressLife
 
+# Runs a fit, here or elsewhere, and returns its remarks.
+Runner = Callable[[Callable[[], list[str]]], list[str]]
+
 _ENDLESS_S = 1e4 * 365.25 * 86400  # a number beyond this tells a technician nothing
 _SAME_STRESS = 0.01
 
@@ -26,6 +31,7 @@ def expectations(
     model: LifeModel | None,
     temperature_degC: float | None = None,
     wanted_life_s: float | None = None,
+    run: Runner = call,
 ) -> list[str]:
     """Remarks for the operator. A life model that cannot answer is remarked on, and never stops a test."""
     remarks = list(_about_load(specimen, lever_ratio))
@@ -38,13 +44,25 @@ def expectations(
         remarks.append("For the life to expect, give the specimen's area, or its diameter and embedment.")
     if not (specimen.stress_MPa or wanted_life_s):
         return remarks
+    return remarks + run(
+        partial(_by_the_model, specimen, lever_ratio, model, temperature_degC, wanted_life_s)
+    )
 
+
+def _by_the_model(
+    specimen: Specimen,
+    lever_ratio: float | None,
+    model: LifeModel,
+    temperature_degC: float | None,
+    wanted_life_s: float | None,
+) -> list[str]:
     from analysis.anchors.stress_life import fit_stress_life
 
     try:
         fit = fit_stress_life(specimens_of(model.failures), temperature_degC=temperature_degC)
     except AnalysisError as error:
-        return [*remarks, f"The life at a given load cannot be told from the life model: {error}."]
+        return [f"The life at a given load cannot be told from the life model: {error}."]
+    remarks: list[str] = []
     if specimen.stress_MPa:
         remarks += _about_life(fit, specimen.stress_MPa)
     if wanted_life_s:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import call
 
 from analysis.life.model import LifeModel
 from creepwatch.config.rigs import SpecimenSettings
@@ -10,7 +11,7 @@ from creepwatch.errors import CreepwatchError
 from creepwatch.files.life_models import load_life_model
 from creepwatch.quantities import say_duration
 from creepwatch.station.calibration_operations import CalibrationOperations
-from creepwatch.station.expectations import expectations
+from creepwatch.station.expectations import Runner, expectations
 from creepwatch.station.rig import Rig, setup_of
 from creepwatch.station.run import RunningTest
 from creepwatch.station.sensor_operations import SensorOperations
@@ -43,6 +44,7 @@ class Operations:
         given: SpecimenSettings,
         model: LifeModel | None = None,
         wanted_life_s: float | None = None,
+        run_fit: Runner = call,
     ) -> Plan:
         """What arming with this specimen would mean. Changes nothing."""
         lab, rig = self._station.lab, self._station.rig(rig_name).settings
@@ -50,7 +52,7 @@ class Operations:
         if model is None and specimen.material in lab.materials:
             model = load_life_model(lab.materials[specimen.material].life_model)
         temperature_degC = sum(rig.temperature_band) / 2 if rig.temperature_band else None
-        remarks = expectations(specimen, rig.lever_ratio, model, temperature_degC, wanted_life_s)
+        remarks = expectations(specimen, rig.lever_ratio, model, temperature_degC, wanted_life_s, run_fit)
         if model is None and specimen.material and lab.materials:
             remarks.append(
                 f'The lab file has life models for {", ".join(lab.materials)}, but not "{specimen.material}".'

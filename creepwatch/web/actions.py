@@ -3,6 +3,7 @@
 from fastapi import APIRouter
 
 from analysis.life.model import LifeModel
+from creepwatch.daemon.aside import run_aside
 from creepwatch.daemon.runtime import Runtime
 from creepwatch.station.operations import Plan
 from creepwatch.web import action_bodies as bodies
@@ -21,7 +22,7 @@ def _test_routes(router: APIRouter, runtime: Runtime) -> None:
 
     def plan_for(rig: str, body: bodies.PlanRequest) -> Plan:
         model = None if body.life_model is None else LifeModel.from_dict(body.life_model)
-        return operations.plan(rig, body.specimen, model, body.wanted_life)
+        return operations.plan(rig, body.specimen, model, body.wanted_life, run_aside)
 
     @router.post("/rigs/{rig}/plan")
     def plan(rig: str, body: bodies.PlanRequest) -> bodies.Planned:

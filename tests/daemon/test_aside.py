@@ -22,7 +22,5 @@ def test_work_aside_gives_its_result_its_refusal_or_its_fault(tmp_path):
 
 def test_the_daemon_keeps_the_fits_and_pint_out_of_its_memory():
     modules = "creepwatch.daemon.daemon, creepwatch.web.server, creepwatch.plots.mail"
-    script = (
-        f"import sys, {modules}; print(*{{'scipy.optimize', 'scipy.ndimage', 'pint'}} & set(sys.modules))"
-    )
+    script = f"import sys, {modules}; print(*{{'scipy', 'matplotlib', 'pint'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

@@ -138,4 +138,4 @@ class Bench:
         if signal is None:
             return np.full(len(t), channel.unwired)
         seen = signal(t) * (channel.per_signal_unit / self._lead_loss(channel))
-        return seen.clip(*channel.rails) * channel.gain_adjust
+        return np.clip(seen, *channel.rails) * channel.gain_adjust
