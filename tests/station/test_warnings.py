@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from creepwatch.demo.bench import AnchorBench
-from creepwatch.life_files import load_life_model, save_life_model
+from creepwatch.files.life_models import load_life_model, save_life_model
 from daq.emulators.specimens import Anchor, RecordedCurve
 from tests.alerts.smtp_server import SmtpServer
 from tests.lab import polling
