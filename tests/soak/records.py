@@ -121,6 +121,9 @@ class SpecimenCheck:
                         self.findings.records_lost, f"the {killed - last:.2f} s before kill {number + 1}"
                     )
                 missing = missing[(missing <= last) | (missing > killed + 0.2)]
+            elif len(sent):  # the specimen has broken, perhaps within what the kill may cost
+                since = max(killed - self.expected.tail_s, max(stored, default=-math.inf))
+                missing = missing[(missing <= since) | (missing > killed + 0.2)]
         for moment in missing:
             self._say(self.findings.records_lost, "a reading was sent and due, but is not stored", moment)
 
