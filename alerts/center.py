@@ -126,13 +126,13 @@ class AlertCenter:
                 for message in announcements(notice, self.policy, self._now()):
                     self.outbox.post(message)
 
-    def move_times(self, shift_s: float) -> None:
+    def move_times(self, shift_s: float, since: float = -math.inf) -> None:
         """Call this when `now` has jumped, or all that waits would wait that much longer or shorter."""
         with self._lock:
             for alert in list(self._alerts.values()):
-                self._keep(moved(alert, shift_s))
+                self._keep(moved(alert, shift_s, since))
             for silence in list(self._silences.values()):
-                self._keep_silence(moved(silence, shift_s))
+                self._keep_silence(moved(silence, shift_s, since))
             self.outbox.retry_now()
 
     def tick(self) -> None:

@@ -109,12 +109,12 @@ class Message:
 Timed = TypeVar("Timed", Alert, Silence)
 
 
-def moved(record: Timed, shift_s: float) -> Timed:
-    """The record with all its times later by this much."""
+def moved(record: Timed, shift_s: float, since: float) -> Timed:
+    """The record with its times from `since` on later by this much."""
     times: dict[str, Any] = {
         name: time + shift_s
         for name, time in vars(record).items()
-        if name.endswith(("_at", "until")) and time is not None
+        if name.endswith(("_at", "until")) and time is not None and time >= since
     }
     return replace(record, **times)
 

@@ -88,6 +88,8 @@ def _correct_stored_times(station: Station, mirror: Mirror | None) -> None:
     if mirror:
         mirror.rewrite(since, shift_s)
     station.adopt_wall_clock()
+    if shift_s < 0:  # a step forward only makes due what would be by now
+        station.logbook.alerts.move_times(shift_s, since)
     remember_time(station)
     store.commit()
     station.resume()

@@ -60,3 +60,17 @@ def test_mail_and_escalation_do_not_wait_for_a_clock_that_was_set_back(lab):
         lab.runtime.take_on(lab.configure(polling("10 min")))
         lab.run_for(4200)
         assert [mail.state for mail in smtp.received if mail.kind == "failed"] == ["raised", "escalated"]
+
+
+def test_mail_does_not_wait_for_a_clock_that_was_fast_at_boot_and_is_put_right(lab):
+    with SmtpServer() as smtp:
+        bench, _ = hold_anchor(lab, BRIEF, mail_to(smtp, "lab@example.org"))
+        smtp.stop()
+        bench.loading.full_at = -2 * BRIEF.life_s  # by the next boot's clock, it has broken meanwhile
+        reboot(lab, 7200)
+        lab.run_for(15)
+        assert (lab.stored()[0].state, smtp.received) == ("failed", [])
+        lab.clock.step_wall(-7200)
+        smtp.start()
+        lab.run_for(30)
+        assert "failed" in [mail.kind for mail in smtp.received]
