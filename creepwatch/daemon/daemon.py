@@ -84,9 +84,9 @@ class Daemon:
         return 0 if self.runtime.store.commit() else COMMIT_RETRY_S
 
     def _warm_up_pictures(self) -> None:
-        from creepwatch.plots.mail import warm_up
-
         try:
+            from creepwatch.plots.mail import warm_up
+
             warm_up()
         except Exception:
             log.exception("Pictures cannot be drawn, so mail goes without them")

@@ -23,14 +23,14 @@ class DirectionWatch:
         self._moving = Debounce(STAYS_S, 0)
 
     def follow(self, records: Records) -> int | None:
-        """1 or -1 once creep shows it. None before that, and where the direction is known."""
+        """1 or -1 when creep first shows it, or shows that slips were taken for creep. Otherwise None."""
         initial, strain = self._test.initial_strain, float(records.strain[-1])
-        is_known = self._test.setup.creep_direction or abs(initial or 0) > CLEAR_LOADING
-        if initial is None or is_known or math.isnan(strain):
+        if initial is None or abs(initial) > CLEAR_LOADING or math.isnan(strain):
             return None
         moved = strain - (initial if self._moved_to is None else self._moved_to)
         if not self._moving.update(float(records.time[-1]), abs(moved) > CLEAR_MOVE):
             return None
         way, way_before = (1 if moved > 0 else -1), self._last_way
         self._moved_to, self._last_way, self._moving.active = strain, way, False
-        return way if way == way_before else None
+        is_creep = way == way_before and way * (strain - initial) > 0
+        return way if is_creep and way != self._test.setup.creep_direction else None

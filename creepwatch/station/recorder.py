@@ -13,6 +13,8 @@ from creepwatch.store.records import QUANTITIES, Records
 from creepwatch.store.store import Store
 from daq.recording import Cause, RecordingPolicy, Stretch
 
+# Readings wait this long at most for an analysis that is behind, and may yet find a failure among them.
+LONGEST_LAG_S = 60.0
 WHILE_ARMED = (Stretch(60.0),)
 # Strain and load, as a slice, which numpy takes ten times as fast as a list.
 _WATCHED = slice(0, QUANTITIES.index("load_N") + 1, QUANTITIES.index("load_N"))
@@ -65,7 +67,7 @@ class Recorder:
         self.keep_all(Cause.FAILURE, until)
         return until
 
-    def record(self, readings: Records) -> Records | None:
+    def record(self, readings: Records, unanalysed_since: float = math.inf) -> Records | None:
         """Mark each reading with its cause, and store those that have one."""
         causes = readings.cause
         causes[:] = self._policy.choose(readings.time, readings.quantities[:, _WATCHED], readings.quality)
@@ -79,7 +81,8 @@ class Recorder:
 
         self._buffer.append(readings)
         # Twice as long as is promised, since a failure is recognised a moment after it happens.
-        oldest = readings.time[-1] - 2 * self._settings.around_failure
+        now = float(readings.time[-1])
+        oldest = min(now, max(unanalysed_since, now - LONGEST_LAG_S)) - 2 * self._settings.around_failure
         while len(self._buffer) > LEAST_BLOCKS and self._buffer[0].time[-1] < oldest:
             self._buffer.popleft()
         kept = causes.nonzero()[0]

@@ -73,8 +73,7 @@ class RunningTest:
         recent = reader.records_after(test, recorder.count - RECORDS_TO_RECOGNISE)
         restarts = [event.time for event in reader.events(test) if event.kind == "gap"]
         self.signs.resume(np.sort(recent.time[np.isfinite(recent.strain)]), restarts)
-        if last_good:
-            self._supply.resume(last_good)
+        self._supply.resume(test, reader, last_good)
         self._sensors.scaler.resume(recent.raw, recent.quality)
         if test.state is State.LOADING:
             records = reader.records(test)
@@ -94,13 +93,13 @@ class RunningTest:
         """Record a block of readings, and queue its records for `analyse_next`."""
         test = self.test
         if test.state in (State.HOLDING, State.FAILED):
-            self._supply.flag(readings, test.direction)
+            self._supply.flag(readings, test.direction, has_failed=test.state is State.FAILED)
         is_waiting = test.state is State.ARMED or (self._loading.expects_more and self.time_zero_may_move)
         if is_waiting or test.state is State.LOADING:
             self._loading.add(readings)
         if is_waiting and self._loading.has_begun():
             self._begin_loading(float(readings.time[-1]))
-        records = self.recorder.record(readings)
+        records = self.recorder.record(readings, self.tracking.waiting_since)
         self.signs.follow(readings, test.held_load_N)
         if test.state is State.LOADING:
             self._follow_ramp()

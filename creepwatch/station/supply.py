@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from creepwatch.store.entities import CreepTest
+from creepwatch.store.reader import StoreReader
 from creepwatch.store.records import QUANTITIES, Records
 from daq.readings import Floats, Quality
 
@@ -41,11 +43,18 @@ class SupplyWatch:
         self._later: _Powered | None = None
         self._last_raw: Floats = np.empty(0)
 
-    def resume(self, record: Records) -> None:
+    def resume(self, test: CreepTest, reader: StoreReader, last_good: Records | None) -> None:
+        before = test.failed_at and test.failed_at - BEFORE_S
+        if not (record := reader.last_good_record(test, before=before) if before else last_good):
+            return
+        self._last_raw = record.raw[-1]
         self._remember(record)
 
-    def flag(self, readings: Records, direction: int) -> None:
-        """Take the deformation out of those readings in which all its sensors have fallen to nothing."""
+    def flag(self, readings: Records, direction: int, *, has_failed: bool = False) -> None:
+        """Take the deformation out of those readings in which all its sensors have fallen to nothing.
+
+        After a failure they are held against what they were before it, since it may be a supply that fades.
+        """
         before, self.signals_gone = self._earlier, False
         if before and np.count_nonzero(np.abs(readings.raw[:, before.columns[0]]) < GONE * before.sizes[0]):
             gone = self._rows_without_signal(readings, before, direction)
@@ -53,7 +62,9 @@ class SupplyWatch:
             rows = np.flatnonzero(gone)[:, None]
             readings.quality[rows, before.columns] = Quality.OPEN_CIRCUIT
             readings.values[rows, before.columns] = readings.quantities[rows, _OF_DEFORMATION] = np.nan
-        self._remember(readings)
+        self._last_raw = readings.raw[-1]
+        if not has_failed:
+            self._remember(readings)
 
     def _rows_without_signal(self, readings: Records, before: _Powered, direction: int) -> NDArray[np.bool_]:
         shares = np.abs(np.vstack([self._last_raw, readings.raw])[:, before.columns]) / before.sizes
@@ -62,12 +73,12 @@ class SupplyWatch:
         on_the_way = ~at_nothing & (np.abs(shares - 1).max(axis=1) > UNCHANGED)
         # A step back is no break to the analysis, and is what unloading does.
         harmless = direction * (readings.strain - before.strain) < LEAST_LEAP
-        gone: NDArray[np.bool_] = at_nothing[1:] & ~on_the_way[:-1] & ~harmless
+        reseating = (readings.quality[:, before.columns] == Quality.RESEATING).any(axis=1)
+        gone: NDArray[np.bool_] = at_nothing[1:] & ~on_the_way[:-1] & ~harmless & ~reseating
         return gone
 
     def _remember(self, readings: Records) -> None:
-        self._last_raw = raw = readings.raw[-1]
-        time = float(readings.time[-1])
+        raw, time = readings.raw[-1], float(readings.time[-1])
         if self._later and time - self._later.time < BEFORE_S:
             return
         if not math.isnan(strain := float(readings.strain[-1])):

@@ -1,6 +1,7 @@
 """Feeds a test's records to the online analysis, stores its updates, and picks it up after a restart."""
 
 import logging
+import math
 from collections import deque
 from typing import Any
 
@@ -64,6 +65,11 @@ class Tracking:
     @property
     def is_behind(self) -> bool:
         return bool(self._queue)
+
+    @property
+    def waiting_since(self) -> float:
+        """The time of the first record that is yet to be analysed."""
+        return float(self._queue[0].time[0]) if self._queue else math.inf
 
     def queue(self, records: Records) -> None:
         self._queue.append(records)

@@ -78,10 +78,13 @@ class StoreReader:
         records = self._last_record(test, "TRUE")
         return float(records.time[0]) if len(records) else None
 
-    def last_good_record(self, test: CreepTest, channel: str | None = None) -> Records | None:
+    def last_good_record(
+        self, test: CreepTest, channel: str | None = None, *, before: float | None = None
+    ) -> Records | None:
         """The latest record with a value of this channel, or else with a strain."""
         column = "strain" if channel is None else sensor_column("value", channel)
-        return self._last_record(test, f"{column} IS NOT NULL") or None
+        early = "" if before is None else f" AND time < {float(before)}"
+        return self._last_record(test, f"{column} IS NOT NULL{early}") or None
 
     def records(self, test: CreepTest) -> Records:
         """All of a test's records, in the order of time."""

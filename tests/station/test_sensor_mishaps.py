@@ -182,3 +182,45 @@ def test_a_slip_of_sensors_that_were_zeroed_under_load_is_no_creep_backwards(lab
     zeroed_under_load(lab, lambda t: np.interp(t, [5, 8, 60], [0, -0.5, -0.45]))
     lab.run_for(40)
     assert (lab.stored()[0].direction, lab.mails("failed")) == (1, [])
+
+
+def test_slips_that_were_taken_for_creep_backwards_hide_no_failure(lab):
+    def displacement_mm(t):
+        creep = (BRIEF.displacement_mm(np.maximum(t - 50, 0)) - BRIEF.initial_mm) * (t > 50)
+        return np.interp(t, [5, 6, 25, 26], [0, -0.06, -0.06, -0.12]) + creep
+
+    zeroed_under_load(lab, displacement_mm)
+    lab.run_for(45)
+    assert lab.stored()[0].direction == -1
+    lab.run_for(BRIEF.life_s + 20)
+    assert lab.stored()[0].direction == 1
+    assert {"tertiary_onset", "failed"} <= set(lab.mailed_kinds())
+
+
+@pytest.mark.parametrize(("fades_in_s", "restart"), [(1, False), (0.1, True)])
+def test_a_supply_that_fades_never_ends_the_recording(lab, fades_in_s, restart):
+    bench, _ = hold_anchor(lab, LASTING, poll_every="0.2 s")
+    lab.run_for(40)
+    since = lab.clock.monotonic()
+
+    def fading(signal):
+        return lambda t: signal(t) * np.exp(-np.maximum(t - since, 0) / fades_in_s) + 0.002
+
+    for signals, name in (bench.lvdts.signals, 0), (bench.lvdts.signals, 1), (bench.keller.signals, "P1"):
+        signals[name] = fading(signals[name])
+    lab.run_for(12)
+    if restart:
+        lab.restart()
+    lab.run_for(13)
+    assert lab.rig("anchor-1").running
+
+
+def test_a_lone_sensor_that_is_reseated_to_its_null_has_not_lost_its_supply(lab):
+    channels = ["lvdt_left", "jack_pressure", "anchor_temperature"]
+    bench, _ = hold_anchor(lab, LASTING, {"rigs": {"anchor-1": {"channels": channels}}})
+    lab.run_for(5)
+    lab.operations.sensors.begin_reseat("anchor-1", "lvdt_left", "technician")
+    lab.run_for(3)
+    bench.lvdts.signals[0] = constant(0.03)
+    lab.run_for(5)
+    assert lab.mailed_kinds() == []

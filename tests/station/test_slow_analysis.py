@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 from creepwatch.monitor import Monitor
@@ -54,3 +55,15 @@ def test_a_kill_while_it_is_catching_up_loses_no_update_and_no_warning(behind, c
 def test_stopping_a_test_finishes_its_analysis(behind, cli):
     behind.operations.stop("anchor-1", "technician")
     assert replayed(cli, behind) == behind.stored()[3]
+
+
+def test_every_reading_around_a_break_is_kept_though_it_is_recognised_late(behind, monkeypatch):
+    lab = behind
+    lab.runtime.station.rig("anchor-1").run.catch_up()
+    with monkeypatch.context() as patch:
+        patch.setattr(station, "ANALYSIS_S", 0)
+        lab.run_for(0.1 * ANCHOR.life_s + 20)
+    lab.run_for(1)
+    test, records, _, _ = lab.stored()
+    around = records.time[abs(records.time - test.failed_at) < 9]
+    assert np.diff(around).max() == pytest.approx(0.5, abs=0.01)  # each poll
