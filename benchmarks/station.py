@@ -126,7 +126,8 @@ def report_by_page(lab, test):
 def plan_a_test(lab):
     """As arming does, with the life that a model expects at this load."""
     model = specimens.life_model(specimens.earlier_anchors()).as_dict()
-    Client(lab.data).post("rigs", "anchor-1", "plan", specimen={"load": "120 kN"}, life_model=model)
+    body = {"specimen": {"load": "120 kN"}, "life_model": model, "who": "technician"}
+    assert "Earlier failures" in str(Client(lab.data).post("rigs", "anchor-1", "plan", **body))
 
 
 def mail_delays(lab, tests):

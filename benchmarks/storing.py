@@ -27,7 +27,7 @@ from daq.recording import Cause
 REPEATS = 3
 PERIOD_S = 1 / 793.65
 # Each tick is committed. At these speeds that is no less often than the daemon's ten times a second.
-ROWS_PER_TICK = 5000
+ROWS_PER_TICK = {"blocks": 15_000, "rows": 5000}
 
 
 class Supply:
@@ -100,12 +100,12 @@ def creepwatch_rows(folder, supply, in_blocks):
                 recorder.record(readings)
             store.commit()
 
-        started, rows = time.perf_counter(), 0
+        started, rows, per_tick = time.perf_counter(), 0, ROWS_PER_TICK["blocks" if in_blocks else "rows"]
         for _Ready.next in supply.blocks() if in_blocks else supply.rows():
             clock.advance(PERIOD_S)
             feed.poller.poll()
             rows += supply.block_rows if in_blocks else 1
-            if rows % ROWS_PER_TICK == 0:
+            if rows % per_tick == 0:
                 tick()
         tick()
         took_s = time.perf_counter() - started
