@@ -108,7 +108,7 @@ class RunningTest:
         if self.signs.torn_at:
             self.catch_up()
         if test.state in (State.LOADING, State.HOLDING):
-            self._watch_for_torn_sensors()
+            self._watch_for_unseen_break()
         # On the curve's word alone recording goes on, so that a mistake would cost no data.
         beyond_doubt = (self.signs.load_lost_at or self.signs.torn_at) and not self._supply.signals_gone
         if test.state is State.FAILED and beyond_doubt and readings.time[-1] > self._record_until:
@@ -267,18 +267,20 @@ class RunningTest:
             else:
                 self._warner.follow(update, self.tracking.open_alerts)
 
-    def _watch_for_torn_sensors(self) -> None:
-        signs = self.signs
-        if signs.torn_at is None:
-            self._warner.sensors_whole()
-        elif signs.sensors_are_torn:
+    def _watch_for_unseen_break(self) -> None:
+        signs, warner = self.signs, self._warner
+        if signs.sensors_are_torn and signs.torn_at:
             is_due = "tertiary_onset" in self.tracking.open_alerts  # the stage has gone with the load
             if is_due and signs.load_went_with_sensors and not self._supply.signals_gone:
                 self.fail(signs.torn_at)
                 return
-            if not self._warner.has_warned_of_torn_sensors:
+            if not warner.has_warned_of_possible_failure:
                 self.recorder.keep_around(signs.torn_at)
-            self._warner.sensors_torn(signs.torn_at, signs.load_lost_at is not None, self.tracking.latest)
+            warner.sensors_torn(signs.torn_at, signs.load_lost_at is not None, self.tracking.latest)
+        elif signs.lost_load.went_unseen:
+            warner.load_went_unseen(self.tracking.latest)
+        elif signs.torn_at is None:
+            warner.no_sign_of_failure()
 
     def _change(self, state: State, **facts: Any) -> None:
         vars(self.test).update(facts, state=state)

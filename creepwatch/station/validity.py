@@ -137,6 +137,8 @@ def _band_check(quantity: str, value: float, band: tuple[float, float] | None, u
 
 
 def _load_checks(rig: Rig, test: CreepTest, row: Records) -> Iterator[Check]:
+    if rig.run and rig.run.signs.lost_load.is_unexplained:
+        return  # it may be a break, which has warnings of its own
     if sustained_N := test.specimen.load_N or abs(test.held_load_N or 0):
         load_N, tolerance = abs(float(row.load_N[0])), rig.settings.load_tolerance
         yield Check(

@@ -2,6 +2,7 @@
 
 import math
 
+from alerts.notice import Notice
 from creepwatch.quantities import say_duration
 from creepwatch.station.logbook import Logbook
 from creepwatch.station.tracking import Update
@@ -18,7 +19,6 @@ class Warner:
         self._test = test
         self._logbook = logbook
         self._confirm_by_s = math.inf
-        self._torn_key = self.wording.key("possible_failure")
 
     def resume(self) -> None:
         self._confirm_by_s = CONFIRM_WITHIN * (self._test.elapsed_s(self._logbook.now()) or 0)
@@ -42,12 +42,17 @@ class Warner:
                 logbook.alert(notice(update))
 
     @property
-    def has_warned_of_torn_sensors(self) -> bool:
-        return self._logbook.is_open(self._torn_key)
+    def has_warned_of_possible_failure(self) -> bool:
+        return self._logbook.is_open(self.wording.key("possible_failure"))
 
     def sensors_torn(self, torn_at: float, load_lost: bool, latest: Update | None) -> None:
-        notice = self.wording.possible_failure(torn_at, load_lost, latest)
-        self._logbook.watch(self._torn_key, notice, raise_after_s=0, clear_after_s=60)
+        self._watch_possible_failure(self.wording.sensors_torn(torn_at, load_lost, latest))
 
-    def sensors_whole(self) -> None:
-        self._logbook.watch(self._torn_key, None, raise_after_s=0, clear_after_s=60)
+    def load_went_unseen(self, latest: Update | None) -> None:
+        self._watch_possible_failure(self.wording.load_went_unseen(latest))
+
+    def no_sign_of_failure(self) -> None:
+        self._watch_possible_failure(None)
+
+    def _watch_possible_failure(self, notice: Notice | None) -> None:
+        self._logbook.watch(self.wording.key("possible_failure"), notice, raise_after_s=0, clear_after_s=60)

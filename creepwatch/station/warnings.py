@@ -70,15 +70,28 @@ class FailureWarnings:
         text = f"{test.name} failed {when}."
         return self._notice("failed", Severity.CRITICAL, f"failed {after}", text, update, forecast=False)
 
-    def possible_failure(self, torn_at: float, load_lost: bool, update: Update | None) -> Notice:
+    def sensors_torn(self, torn_at: float, load_lost: bool, update: Update | None) -> Notice:
         text = (
             f"All deformation sensors of {self._test.name} have been out of range, or without signal, since "
             f"{self._local_time(torn_at)}, though their instrument answers."
             f"{' The load has gone too.' * load_lost} A breaking specimen does that, "
-            "and so does a torn cable or a failed supply. Recording goes on. Look at the rig, and if the "
-            f"specimen has broken, run `creepwatch stop {self._test.rig} --failed`."
+            "and so does a torn cable or a failed supply."
         )
-        headline = "may have failed: all deformation sensors are out of range"
+        return self._possible_failure("all deformation sensors are out of range", text, update)
+
+    def load_went_unseen(self, update: Update | None) -> Notice:
+        text = (
+            f"The load on {self._test.name} has gone, and no deformation sensor gives a value. "
+            "A breaking specimen lets go of its load, and so does a failed pump or seal."
+        )
+        return self._possible_failure("the load has gone, and the deformation cannot be read", text, update)
+
+    def _possible_failure(self, sign: str, text: str, update: Update | None) -> Notice:
+        text += (
+            " Recording goes on. Look at the rig, and if the specimen has broken, "
+            f"run `creepwatch stop {self._test.rig} --failed`."
+        )
+        headline = f"may have failed: {sign}"
         return self._notice("possible_failure", Severity.CRITICAL, headline, text, update, forecast=False)
 
     def _lead_s(self, update: Update) -> float:

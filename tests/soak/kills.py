@@ -200,7 +200,7 @@ class Kills:
         expected = Expected(EVERY_READING, self.tail_s, 5 + self.tail_s, lives=self.lives, tail_s=self.tail_s)
         seen = check_store(site, self.technician.notes, expected, until, findings)
         check_warnings(site, seen, self.spells, until, findings)
-        check_fault_mails(site.inbox.mails, self.spells, findings)
+        check_fault_mails(site, self.spells, findings)
         check_repeats(site, self.lives, findings)
         for number, backup in enumerate(backups_in(site.data / "backups").values()):
             restore(site.folder / f"restored-{number}", backup, 0)

@@ -72,9 +72,10 @@ def _was_in_time(mail, breaks_at, spells):
     return mail.accepted_at < breaks_at or (held_up and mail.written_at < breaks_at)
 
 
-def check_fault_mails(mails, spells, findings):
+def check_fault_mails(site, spells, findings):
     """Each lasting fault is mailed, and no alert is without a fault."""
-    mails = [mail for mail in mails if mail.state in ("raised", "announced")]
+    mails = [mail for mail in site.inbox.mails if mail.state in ("raised", "announced")]
+    breaks_at = {specimen.name[:5]: specimen.breaks_at for rig in site.rigs for specimen in rig.specimens}
 
     def is_about(mail, spell):
         return spell.overlaps(mail.written_at - LAG_S, mail.written_at + LAG_S)
@@ -92,6 +93,8 @@ def check_fault_mails(mails, spells, findings):
         causes = {
             kind for spell in spells if is_about(mail, spell) for kind in (spell.alert, *spell.may_alert)
         }
+        if mail.accepted_at > breaks_at.get(mail.specimen, np.inf):
+            causes.add("possible_failure")
         if set(mail.kinds) - causes - {*FAILURE_WARNINGS, "digest"}:
             findings.false_alarms.append(f"day {mail.written_at / DAY:.3f}: {mail.kinds} {mail.subject}")
 

@@ -185,7 +185,7 @@ class Year:
         )
         seen = check_store(site, self.technician.notes, expected, until, findings)
         check_warnings(site, seen, self.spells, until, findings)
-        check_fault_mails(site.inbox.mails, self.spells, findings)
+        check_fault_mails(site, self.spells, findings)
         check_repeats(site, [], findings)
         first, settled, last = memory[0], memory[int(MEMORY_FROM * len(memory))], memory[-1]
         findings.figures |= {
