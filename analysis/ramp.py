@@ -15,6 +15,8 @@ NEAR_TARGET = 0.9
 LONGEST_PRELOAD_S = 600.0
 # A deformation never levels off if the specimen creeps fast. It only slows to this share of the ramp's rate.
 CREEP_PACE = 0.2
+# A step between readings of this many times the usual one is a gap.
+GAP_STEPS = 5.0
 
 
 def ramp_end(
@@ -27,6 +29,7 @@ def ramp_end(
         and (reached := np.minimum(signal[:-1], signal[1:]) >= TARGET_REACHED * target).any()
     ):
         return int(reached.argmax())
+    time = _without_gaps(time, signal)
     is_preload = target is not None and signal[-1] < NEAR_TARGET * target
     settling_s = max(
         LONGEST_PRELOAD_S if is_preload else SETTLING_TIME_S, SETTLING_SHARE * (time[-1] - time[0])
@@ -42,6 +45,31 @@ def ramp_end(
     # The halves' middles lie half the settling time apart.
     settled = 2 * abs(later - earlier) < rise and abs(later - signal[start]) < 2 * rise
     return end if settled else None
+
+
+def after_gaps(time: Floats) -> list[int]:
+    """The index of the first reading after each gap."""
+    steps = np.diff(time)
+    return [int(index) + 1 for index in np.flatnonzero(steps > GAP_STEPS * np.median(steps))]
+
+
+def time_to_rise(time: Floats, signal: Floats, to: int) -> float | None:
+    """From the reading before `to`, at the pace of the second half of the rise so far, pauses included."""
+    last = to - 1
+    lower = np.flatnonzero(signal[:last] < signal[last] / 2)
+    if not len(lower):
+        return None
+    pace = (signal[last] - signal[lower[-1]]) / (time[last] - time[lower[-1]])
+    return float(np.clip((signal[to] - signal[last]) / pace, 0, time[to] - time[last]))
+
+
+def _without_gaps(time: Floats, signal: Floats) -> Floats:
+    """A gap counts for as long as the rise across it would take, so that downtime passes for no slow ramp."""
+    steps = np.diff(time)
+    usual_s = np.median(steps)
+    for after in after_gaps(time):
+        steps[after - 1] = max(time_to_rise(time, signal, after) or 0.0, usual_s)
+    return np.concatenate([[0.0], steps.cumsum()])
 
 
 def knee(time: Floats, signal: Floats) -> int:

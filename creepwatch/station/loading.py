@@ -1,11 +1,11 @@
 """Recognises loading: its start, the moment of full load, and a specimen that breaks on the way."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.ramp import knee, ramp_end, ramp_rate
+from analysis.ramp import after_gaps, knee, ramp_end, ramp_rate, time_to_rise
 from creepwatch.store.records import Records
 from daq.readings import Floats
 
@@ -42,6 +42,7 @@ class FullLoad:
     load_N: float | None
     ramp_rate_N_per_s: float | None
     broke_at: float | None = None
+    ended_unseen: bool = False
 
 
 class LoadTakenOff:
@@ -85,7 +86,9 @@ class LoadingWatch:
         if not (moved.min() > QUICK_STRAIN or np.abs(latest.strain).min() > SLOW_STRAIN):
             return False
         # Where the load is measured, strain without it is a knock against a sensor.
-        return bool(np.isnan(load_N) or load_N > ABOVE_NOISE * _typical_step(self.readings.load_N[:-3]))
+        watched_N = self.readings.load_N
+        earlier_N = watched_N[:-3] if len(watched_N) >= 6 else watched_N
+        return bool(np.isnan(load_N) or load_N > ABOVE_NOISE * _typical_step(earlier_N))
 
     def outcome(self, sensors_torn: bool) -> FullLoad | LoadTakenOff | None:
         """How the ramp has ended, if it has."""
@@ -104,14 +107,15 @@ class LoadingWatch:
             on > 1
             and (end := ramp_end(ramp.time[:on], signal[:on], target_N, creeps=not by_load)) is not None
         ):
-            return self._full_load(ramp, end)
+            full = self._full_load(ramp, end)
+            if end not in after_gaps(ramp.time) or (rise_s := time_to_rise(ramp.time, signal, end)) is None:
+                return full
+            return replace(full, time=float(ramp.time[end - 1]) + rise_s, strain=None, ended_unseen=True)
         if len(ramp) - on < 2:
             return None
         if not (by_load and (sensors_torn or _has_pulled_out(ramp.strain[signal.argmax() :]))):
             return LoadTakenOff() if ramp.time[-1] - ramp.time[on] >= PULLED_OUT_WITHIN_S else None
-        last_high = int(np.flatnonzero(signal >= 0.9 * signal.max())[-1])
-        end = knee(ramp.time[: last_high + 1], signal[: last_high + 1])
-        return self._full_load(ramp[: last_high + 1], end, broke_at=float(ramp.time[last_high]))
+        return self._broken(ramp, signal)
 
     def declared(self, time: float) -> FullLoad:
         """What is known of the ramp when a person says that the load is on."""
@@ -129,8 +133,17 @@ class LoadingWatch:
             and rise_N > ABOVE_NOISE * _typical_step(self.readings.load_N)
         )
 
+    def _broken(self, ramp: Records, load_N: Floats) -> FullLoad:
+        last = int(np.flatnonzero(load_N >= 0.9 * load_N.max())[-1])
+        end = knee(ramp.time[: last + 1], load_N[: last + 1])
+        if last + 1 not in after_gaps(ramp.time):
+            return replace(self._full_load(ramp[: last + 1], end), broke_at=float(ramp.time[last]))
+        was_rising = load_N[end] < SHORT_OF_TARGET * load_N[last] or end == last
+        full = self._full_load(ramp[: last + 1], last if was_rising else end)
+        return replace(full, broke_at=float(ramp.time[last : last + 2].mean()), ended_unseen=bool(was_rising))
+
     @staticmethod
-    def _full_load(ramp: Records, end: int, broke_at: float | None = None) -> FullLoad:
+    def _full_load(ramp: Records, end: int) -> FullLoad:
         strain, load_N = float(ramp.strain[end]), float(np.median(ramp.load_N[end : end + 3]))
         measured = not np.isnan(load_N)
         rate = ramp_rate(ramp.time[: end + 1], np.abs(ramp.load_N[: end + 1])) if measured else None
@@ -139,7 +152,6 @@ class LoadingWatch:
             None if np.isnan(strain) else strain,
             load_N if measured else None,
             rate,
-            broke_at,
         )
 
 

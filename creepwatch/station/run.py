@@ -225,7 +225,11 @@ class RunningTest:
         load = f" of {abs(full.load_N) / 1000:.4g} kN" if full.load_N else ""
         text = f"Full load{load} reached: time zero"
         unseen = None if who else self.signs.blind_spell_around(full.time)
-        if unseen and unseen[0] < full.time:
+        if full.ended_unseen and full.broke_at:
+            text = f"Time zero is the last reading on the ramp, at a load{load}. Loading may have gone on"
+        elif full.ended_unseen:
+            text += ". It is estimated from the pace of the ramp, whose end was not recorded"
+        elif unseen and unseen[0] < full.time:
             text += (
                 f". It may be up to {say_duration(unseen[1] - unseen[0])} late, since nothing was recorded"
             )

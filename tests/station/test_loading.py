@@ -59,6 +59,67 @@ def test_sensors_that_die_on_the_ramp_do_not_leave_every_reading_piling_up(lab):
     assert lab.mails("possible_failure")
 
 
+@pytest.mark.parametrize("down_s", [2.5, 3600])
+@pytest.mark.parametrize("stopped_at", [-2.0, -0.2])
+@pytest.mark.parametrize(
+    ("tables", "specimen"),
+    [({}, {"load": "90 kN"}), ({}, {}), (NO_LOAD_SENSOR, {})],
+    ids=["load given", "load measured", "no load sensor"],
+)
+def test_a_ramp_that_ends_while_the_daemon_is_down_keeps_its_time_zero(
+    lab, cli, tables, specimen, stopped_at, down_s
+):
+    anchor = Anchor(life_s=1e7, load_N=90_000, ramp_N_per_s=30_000)
+    quantities = anchor.displacement_mm, anchor.force_N
+    _, loaded_at = begin(lab, *quantities, tables, poll_every="0.2 s", after_s=6.05, **specimen)
+    lab.run_for(6 + stopped_at)
+    lab.restart(down_s=down_s)
+    lab.run_for(5)
+
+    test, records, events, live = lab.stored()
+    assert test.state == "holding"
+    # A deformation sensor cannot tell the gap's creep from the rest of the ramp.
+    assert test.time_zero == pytest.approx(loaded_at, abs=1 if tables else 0.3)
+    said = next(event.text for event in events if event.kind == "holding")
+    assert ("estimated" in said) == (test.time_zero not in records.time)
+    assert replayed(cli, lab) == live
+
+
+def test_a_ramp_that_goes_on_after_a_restart_ends_where_it_is_seen_to(lab):
+    level = through((0, 0), (100, 1))
+    _, start = begin(lab, lambda t: 0.5 * level(t), lambda t: 1e5 * level(t), poll_every="1 s")
+    lab.run_for(24)
+    lab.restart(down_s=60)
+    lab.run_for(70)
+    test, _, events, _ = lab.stored()
+    assert test.time_zero == pytest.approx(start + 100, abs=1.1)
+    assert not any("estimated" in event.text for event in events)
+
+
+@pytest.mark.parametrize("stopped_at", [-2, 1])
+def test_a_break_in_a_gap_that_began_on_the_ramp_is_put_between_its_ends(lab, stopped_at):
+    _, loaded_at = begin(lab, SHORT_LIVED.displacement_mm, SHORT_LIVED.force_N, poll_every="0.2 s", after_s=6)
+    lab.run_for(6 + stopped_at)
+    lab.restart(down_s=300)
+    lab.run_for(10)
+
+    events = {event.kind: event for event in lab.stored()[2]}
+    gap = loaded_at + stopped_at + np.array([0, 300])
+    assert events["failed"].details["between"] == pytest.approx(gap, abs=0.5)
+    assert ("may have gone on" in events["holding"].text) == (stopped_at < 0)
+    (mail,) = lab.mails()
+    assert "failed in a gap" in mail["Subject"]
+
+
+def test_a_test_that_began_and_broke_unseen_does_not_take_noise_for_its_load(lab):
+    begin(lab, SHORT_LIVED.displacement_mm, SHORT_LIVED.force_N, poll_every="2 s", after_s=10)
+    lab.restart(down_s=300)
+    lab.run_for(400)
+    assert lab.stored()[0].state == "armed"
+    (mail,) = lab.mails()
+    assert "no loading was seen" in mail["Subject"]
+
+
 def test_a_reading_lost_at_full_load_does_not_blind_a_test_in_compression(lab):
     def displacement_mm(t):
         return np.where(abs(t) < 0.3, 30, -0.25 * SHORT_LIVED.displacement_mm(t))
