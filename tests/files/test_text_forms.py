@@ -37,6 +37,8 @@ FORMS = {
     "decimal commas between spaces": "Zeit[h] Dehnung[%]\n" + PERCENT.replace(";", " "),
     "quoted decimal commas": 'time [h],strain [%]\n0,"0,1"\n"0,5","0,125"\n1,"0,14"\n"1,5","0,15"\n',
     "thousands points": "t [s];strain [%]\n0;0,1\n1.800;0,125\n3.600;0,14\n5.400;0,15\n",
+    "exponents with points": "t [s];strain [%]\n0,0;1.000e-1\n1800,0;1.250e-1\n3600;0,14\n5400;1.500E-1\n",
+    "exponents with commas": "t [s];strain [%]\n0;1,000e-1\n1800;1,250e-1\n3600;1,400e-1\n5400;1,500E-1\n",
     "thousands commas": 't [s],strain [%]\n0,0.1\n"1,800",0.125\n"3,600",0.14\n"5,400",0.15\n',
     "thousands apostrophes": "t [s];strain [%]\n0;0.1\n1'800;0.125\n3'600;0.14\n5'400;0.15\n",
     "thousands spaces": "t [s];strain [%]\n0;0,1\n1 800;0,125\n3\u202f600;0,14\n5\xa0400;0,15\n",

@@ -22,9 +22,11 @@ _MISSING = re.compile(
 )
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _OTHER_MARK = {".": ",", ",": "."}
+# A number with an exponent groups no thousands, so 1.250e-6 has a decimal point in any file.
 _WRITTEN_WITH = {
     mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}]\d+)?|[{mark}]\d+){_EXPONENT}"
+        rf"[-+]?(?:(?:\d+(?:[{mark}]\d+)?|[{mark}]\d+){_EXPONENT}"
+        rf"|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+(?:[{mark}]\d+)?)"
     )
     for mark, other in _OTHER_MARK.items()
 }
