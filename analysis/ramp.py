@@ -65,9 +65,11 @@ def time_to_rise(time: Floats, signal: Floats, to: int) -> float | None:
 
 def _without_gaps(time: Floats, signal: Floats) -> Floats:
     """A gap counts for as long as the rise across it would take, so that downtime passes for no slow ramp."""
+    if not (gap_ends := after_gaps(time)):
+        return time
     steps = np.diff(time)
     usual_s = np.median(steps)
-    for after in after_gaps(time):
+    for after in gap_ends:
         steps[after - 1] = max(time_to_rise(time, signal, after) or 0.0, usual_s)
     return np.concatenate([[0.0], steps.cumsum()])
 

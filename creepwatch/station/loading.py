@@ -136,11 +136,11 @@ class LoadingWatch:
     def _broken(self, ramp: Records, load_N: Floats) -> FullLoad:
         last = int(np.flatnonzero(load_N >= 0.9 * load_N.max())[-1])
         end = knee(ramp.time[: last + 1], load_N[: last + 1])
-        if last + 1 not in after_gaps(ramp.time):
-            return replace(self._full_load(ramp[: last + 1], end), broke_at=float(ramp.time[last]))
-        was_rising = load_N[end] < SHORT_OF_TARGET * load_N[last] or end == last
-        full = self._full_load(ramp[: last + 1], last if was_rising else end)
-        return replace(full, broke_at=float(ramp.time[last : last + 2].mean()), ended_unseen=bool(was_rising))
+        in_gap = last + 1 in after_gaps(ramp.time)
+        ended_unseen = in_gap and bool(load_N[end] < SHORT_OF_TARGET * load_N[last] or end == last)
+        broke_at = ramp.time[last : last + 2].mean() if in_gap else ramp.time[last]
+        full = self._full_load(ramp[: last + 1], last if ended_unseen else end)
+        return replace(full, broke_at=float(broke_at), ended_unseen=ended_unseen)
 
     @staticmethod
     def _full_load(ramp: Records, end: int) -> FullLoad:
